@@ -1,0 +1,1 @@
+"""Batches, routes and assigns warehouse orders to pickers."""

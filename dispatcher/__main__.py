@@ -1,0 +1,6 @@
+"""`python -m dispatcher` is the pick-dispatcher command."""
+
+from dispatcher.cli.app import main
+
+if __name__ == "__main__":
+    main()

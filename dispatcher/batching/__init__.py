@@ -1,0 +1,1 @@
+"""From orders to batches: SA-REMIX, and the classic methods to compare it with."""

@@ -1,0 +1,1 @@
+"""From a batch's orders to the shortest tour."""

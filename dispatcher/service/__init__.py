@@ -1,0 +1,1 @@
+"""The asyncio service around the wave: transactions, planning, refits and metrics."""

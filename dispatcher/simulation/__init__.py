@@ -1,0 +1,1 @@
+"""A simulated floor, for the demo and for what-if studies."""

@@ -1,0 +1,18 @@
+"""The `[dispatch]` table of a site file."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class DispatchSettings(BaseModel):
+    """How the wave hands out work."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    max_wait_s: float = Field(120, ge=0, description="How long a part-filled batch may wait for more orders.")
+    max_age_s: float = Field(4 * 3600, gt=0, description="An order this old goes out with the next truck.")
+    window_orders: int = Field(600, ge=1, le=2000, description="How many of the most urgent orders to plan.")
+    metre_cost_s: float = Field(
+        0.25, ge=0, description="Seconds of picking that a metre of driving is worth."
+    )
+    max_shift_mass_kg: float | None = Field(None, gt=0, description="The most one picker lifts in a shift.")
+    replay_moves: int = Field(60_000, ge=0, description="Search moves per decision in replay and simulate.")

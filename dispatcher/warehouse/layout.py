@@ -1,0 +1,64 @@
+"""What every kind of floor offers. A node is a place where a truck can stand, numbered from 0."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Nodes = NDArray[np.int32]
+Point = tuple[float, float]
+
+
+class Lanes(NamedTuple):
+    """One-way stretches with no junction: a truck that enters one passes all of its nodes, in order.
+
+    A lane is a maximal chain of nodes that each have exactly one arc in and one arc out, to two
+    different neighbours. The depot and the drop-offs are never in one. Each array is indexed by node.
+    """
+
+    head: Nodes
+    """The first node of the lane; outside lanes, the node itself."""
+    exit: Nodes
+    """The node that follows the lane's last; outside lanes, the node itself."""
+    rank: Nodes
+    """The position in the lane, from 0 at its head; outside lanes, 0."""
+
+
+class GridGeometry(NamedTuple):
+    """Parallel aisles. Node `aisle * len(depth_mm) + row` is in `aisle` (from 0), `row` from the front."""
+
+    aisles: int
+    aisle_pitch_mm: int
+    depth_mm: Nodes
+    """How far each row, slots and cross-aisles alike, is from the front cross-aisle."""
+    crossing_rows: Nodes
+    one_way: bool
+
+
+class Layout(ABC):
+    """A floor. Safe to read from several threads."""
+
+    node_count: int
+    depot: int
+    lanes: Lanes
+    grid: GridGeometry | None = None
+
+    @abstractmethod
+    def node(self, location: str) -> int:
+        """The node of a location code, in any letter case. Raises `UnknownLocationError`.
+
+        A truck can drive from the depot to every node that this returns, and back.
+        """
+
+    @abstractmethod
+    def distances(self, nodes: Nodes) -> Nodes:
+        """The C-contiguous matrix of shortest drives in millimetres, from `nodes[i]` to `nodes[j]`."""
+
+    @abstractmethod
+    def position(self, node: int) -> Point | None:
+        """Where to draw a node, in metres, if the layout says."""
+
+    @abstractmethod
+    def path(self, origin: int, destination: int) -> list[Point]:
+        """The corners of a shortest drive, both ends included. Empty without coordinates."""

@@ -1,0 +1,28 @@
+"""A picker, as far as planning needs to know one."""
+
+import math
+from dataclasses import dataclass
+
+from dispatcher.warehouse.order import Order
+from dispatcher.warehouse.truck import LOAD_TOLERANCE, TruckType
+
+
+@dataclass(frozen=True, slots=True)
+class Picker:
+    """Who can work, with what and when. Times are seconds on the same clock as the plan's."""
+
+    picker_id: str
+    truck: TruckType
+    truck_id: str | None = None
+    qualifications: frozenset[str] = frozenset()
+    free_at: float = 0.0
+    shift_end: float = math.inf
+    mass_left_kg: float = math.inf
+
+    def can_take(self, order: Order) -> bool:
+        """Whether the truck, the qualifications and the lifting cap allow this order on its own."""
+        return (
+            self.truck.carries((order,))
+            and order.qualifications <= self.qualifications
+            and order.mass_kg <= self.mass_left_kg + LOAD_TOLERANCE
+        )

@@ -1,0 +1,1 @@
+"""The rolling wave: events in, decisions out."""

@@ -1,0 +1,1 @@
+"""The HTTP routes, the supervisor's board and the truck terminal."""

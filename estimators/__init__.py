@@ -1,0 +1,1 @@
+"""How long a batch takes a picker: cleaning, fitting, forecasting and diagnostics."""

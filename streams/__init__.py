@@ -1,0 +1,1 @@
+"""What crosses the wire: events, decisions and the transports that carry them."""
