@@ -16,3 +16,14 @@ class DispatchSettings(BaseModel):
     )
     max_shift_mass_kg: float | None = Field(None, gt=0, description="The most one picker lifts in a shift.")
     replay_moves: int = Field(60_000, ge=0, description="Search moves per decision in replay and simulate.")
+    overdue_factor: float = Field(
+        2, ge=1, le=100, description="A batch is overdue after this many times its forecast, plus the grace."
+    )
+    overdue_grace_s: float = Field(900, ge=0, le=86_400, description="Added before a batch is overdue.")
+    at_risk_s: float = Field(900, ge=0, description="A waiting order that is due this soon is at risk.")
+    max_backlog_orders: int = Field(50_000, ge=1, description="New orders are rejected beyond this many.")
+    max_backlog_lines: int = Field(2_000_000, ge=1, description="The same, for the open orders' lines.")
+    remember_days: float = Field(
+        7, gt=0, description="How long finished and cancelled orders are remembered, to recognise repeats."
+    )
+    remember_orders: int = Field(200_000, ge=1, description="The most such orders that are remembered.")

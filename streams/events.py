@@ -1,0 +1,189 @@
+"""What the warehouse system, the terminals and the supervisor tell the dispatcher."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from streams.message import (
+    MAX_LINES,
+    Amount,
+    Count,
+    Identifier,
+    Level,
+    Message,
+    Part,
+    Positive,
+    Priority,
+    Text,
+    Time,
+    Version,
+)
+
+Qualifications = Annotated[tuple[Identifier, ...], Field(max_length=32)]
+
+
+class _Event(Message):
+    time: Time | None = Field(default=None, description="When it happened. Only replay takes it as a clock.")
+
+
+class _OrderEvent(_Event):
+    topic = "orders"
+    key_field = "order_id"
+
+    order_id: Identifier
+
+
+class _PickerEvent(_Event):
+    topic = "pickers"
+    key_field = "picker_id"
+
+    picker_id: Identifier
+
+
+class OrderLine(Part):
+    """One pick. Mass and volume are for the whole line."""
+
+    location: Identifier
+    quantity: Positive = 1
+    sku: Text | None = None
+    mass_kg: Amount = 0.0
+    volume_m3: Amount = 0.0
+    level: Level = Field(default=1, description="1 is low, 2 is high.")
+
+
+class OrderPlaced(_OrderEvent):
+    """A new order or, with a higher version, the whole of an amended one."""
+
+    type: Literal["order.placed"] = "order.placed"
+    lines: tuple[OrderLine, ...] = Field(min_length=1, max_length=MAX_LINES, fail_fast=True)
+    version: Version = 1
+    dropoff: Identifier = "depot"
+    due: Time | None = None
+    priority: Priority = Field(default=0, description="Higher goes first.")
+    sequenced: bool | None = Field(default=None, description="Pick as listed. By default, as the site says.")
+    truck_type: Identifier | None = Field(default=None, description="The only type that may carry it.")
+    qualifications: Qualifications = Field(default=(), description="Its picker needs all of these.")
+
+
+class OrderCancelled(_OrderEvent):
+    """The order must not be picked. It may arrive before the order does."""
+
+    type: Literal["order.cancelled"] = "order.cancelled"
+
+
+class PickerAvailable(_PickerEvent):
+    """A picker asks for a batch, or for their open batch again."""
+
+    type: Literal["picker.available"] = "picker.available"
+    truck_id: Identifier
+    truck_type: Identifier | None = Field(default=None, description="By default, the type `default`.")
+    shift_end: Time | None = Field(default=None, description="By default, as last said in this shift.")
+    qualifications: Qualifications | None = Field(default=None, description="By default, as last said.")
+
+
+class PickerUnavailable(_PickerEvent):
+    """A picker takes a break or leaves. They get work again only after `picker.available`."""
+
+    type: Literal["picker.unavailable"] = "picker.unavailable"
+    until: Time | None = Field(default=None, description="When the plan should expect them back.")
+
+
+class Shortage(Part):
+    """Units that a picker did not find."""
+
+    order_id: Identifier
+    line: Positive
+    quantity: Count = Field(description="How many are missing.")
+
+
+class _BatchReport(_PickerEvent):
+    batch_id: Identifier
+    short: tuple[Shortage, ...] = Field(default=(), fail_fast=True)
+    revision: Positive | None = Field(default=None, description="The revision that the picker worked to.")
+
+
+class BatchCompleted(_BatchReport):
+    """Every order of a batch is at its drop-off."""
+
+    type: Literal["batch.completed"] = "batch.completed"
+
+
+class BatchReturned(_BatchReport):
+    """A picker hands a batch back. The orders that are not completed wait again, keeping their age."""
+
+    type: Literal["batch.returned"] = "batch.returned"
+    completed_orders: tuple[Identifier, ...] = Field(default=(), fail_fast=True)
+
+
+class OrderRushed(_OrderEvent):
+    """The order goes with the next truck that can take it."""
+
+    type: Literal["order.rushed"] = "order.rushed"
+    rush: bool = Field(default=True, description="False takes a rush back.")
+
+
+class OrderHeld(_OrderEvent):
+    """A waiting order goes to nobody until it is released."""
+
+    type: Literal["order.held"] = "order.held"
+    reason: Text | None = None
+
+
+class OrderReleased(_OrderEvent):
+    """Ends a hold."""
+
+    type: Literal["order.released"] = "order.released"
+
+
+class OrderPinned(_OrderEvent):
+    """Only this picker may get the order."""
+
+    type: Literal["order.pinned"] = "order.pinned"
+    picker_id: Identifier | None = Field(default=None, description="Leave it out to remove the pin.")
+
+
+class BatchRecalled(_Event):
+    """A batch is taken from its picker, and its orders wait again."""
+
+    topic = "pickers"
+    key_field = "batch_id"
+
+    type: Literal["batch.recalled"] = "batch.recalled"
+    batch_id: Identifier
+    reason: Text | None = None
+
+
+class DispatchPaused(_Event):
+    """No new batch goes out. Batches on the road carry on."""
+
+    topic = "pickers"
+
+    type: Literal["dispatch.paused"] = "dispatch.paused"
+
+
+class DispatchResumed(_Event):
+    """Ends a pause."""
+
+    topic = "pickers"
+
+    type: Literal["dispatch.resumed"] = "dispatch.resumed"
+
+
+class PickerErased(_PickerEvent):
+    """Forget all that is stored about a picker."""
+
+    type: Literal["picker.erased"] = "picker.erased"
+
+
+class ClockTick(Part):
+    """Asks `replay` for every decision due by this time. It is on no topic."""
+
+    type: Literal["clock.tick"] = "clock.tick"
+    time: Time
+
+
+SupervisorEvent = (
+    OrderRushed | OrderHeld | OrderReleased | OrderPinned | BatchRecalled | DispatchPaused | DispatchResumed
+)
+TerminalEvent = PickerAvailable | PickerUnavailable | BatchCompleted | BatchReturned
+Event = OrderPlaced | OrderCancelled | TerminalEvent | SupervisorEvent | PickerErased
