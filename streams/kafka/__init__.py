@@ -1,0 +1,1 @@
+"""The transport over Kafka, and what aiokafka needs to be used safely."""
