@@ -1,11 +1,14 @@
 """With the broker down, aiokafka retries for ever. Here every call gets a deadline and one kind of error."""
 
 import asyncio
+import ssl
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 
 from aiokafka import errors
+from aiokafka.conn import create_conn
 
+from streams.kafka.settings import KafkaSettings
 from streams.transport import FencedError, SetupError, TransportError
 
 STOP_S = 2.0
@@ -17,9 +20,11 @@ _REFUSED = (
     errors.GroupAuthorizationFailedError,
     errors.InvalidSessionTimeoutError,
     errors.MessageSizeTooLargeError,
+    errors.SaslAuthenticationFailed,
     errors.TopicAuthorizationFailedError,
     errors.TransactionalIdAuthorizationFailed,
     errors.UnsupportedSaslMechanismError,
+    ssl.SSLCertVerificationError,
 )
 
 
@@ -37,6 +42,18 @@ async def deadline(seconds: float, doing: str) -> AsyncIterator[None]:
         raise SetupError(f"cannot {doing}: {error}") from None
     except (errors.KafkaError, OSError) as error:
         raise TransportError(f"cannot {doing}: {error.__cause__ or error}") from None
+
+
+async def start_client(start: Callable[[], Awaitable[None]], settings: KafkaSettings) -> None:
+    async with deadline(settings.timeout_s, f"connect to {settings.bootstrap}"):
+        try:
+            await start()
+        except errors.KafkaConnectionError:
+            # That error does not tell a closed port from a wrong password. A bare connection does.
+            options = settings.client_options()
+            host, _, port = options.pop("bootstrap_servers")[0].rpartition(":")
+            (await create_conn(host.strip("[]"), int(port), **options)).close()
+            raise
 
 
 async def stop_client(stop: Callable[[], Awaitable[None]], disconnect: Callable[[], Awaitable[None]]) -> None:

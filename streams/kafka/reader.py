@@ -7,7 +7,7 @@ from typing import Any
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from streams.kafka.deadlines import deadline, stop_client
+from streams.kafka.deadlines import deadline, start_client, stop_client
 from streams.kafka.settings import KafkaSettings
 from streams.transport import Offsets, Partition, Received
 
@@ -29,8 +29,7 @@ async def open_consumer(settings: KafkaSettings, **options: Any) -> AsyncIterato
         **options,
     )
     try:
-        async with deadline(settings.timeout_s, f"connect to {settings.bootstrap}"):
-            await consumer.start()
+        await start_client(consumer.start, settings)
         yield consumer
     finally:
         await stop_client(consumer.stop, consumer._client.close)

@@ -8,7 +8,7 @@ from aiokafka import errors
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
-from streams.kafka.deadlines import deadline, stop_client
+from streams.kafka.deadlines import deadline, start_client, stop_client
 from streams.kafka.settings import KafkaSettings
 from streams.kafka.writer import MAX_RECORD_BYTES
 from streams.transport import SetupError, Topic, TransportError
@@ -29,8 +29,7 @@ _CLEANING = {
 async def _open_admin(settings: KafkaSettings) -> AsyncIterator[AIOKafkaAdminClient]:
     admin = AIOKafkaAdminClient(**settings.client_options())
     try:
-        async with deadline(settings.timeout_s, f"connect to {settings.bootstrap}"):
-            await admin.start()
+        await start_client(admin.start, settings)
         async with deadline(settings.timeout_s, "look up and create topics"):
             yield admin
     finally:

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 
 from aiokafka import AIOKafkaProducer, TopicPartition
 
-from streams.kafka.deadlines import deadline, stop_client
+from streams.kafka.deadlines import deadline, start_client, stop_client
 from streams.kafka.settings import KafkaSettings
 from streams.transport import Offsets, Record
 
@@ -28,8 +28,7 @@ async def start_producer(settings: KafkaSettings, transactional_id: str | None =
         retry_backoff_ms=20,
     )
     try:
-        async with deadline(settings.timeout_s, f"connect to {settings.bootstrap}"):
-            await producer.start()
+        await start_client(producer.start, settings)
     except BaseException:
         await stop_producer(producer)
         raise

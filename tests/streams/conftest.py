@@ -1,0 +1,1 @@
+from tests.streams.fixtures import broker, connect, kafka, name  # noqa: F401
