@@ -56,7 +56,7 @@ def _fields(raw: bytes) -> dict[str, Any]:
         fields = json.loads(
             raw.decode("utf-8-sig"),
             parse_float=str,
-            parse_constant=str,
+            parse_constant=_no_value,
             object_hook=_without_nulls if b"null" in raw else None,
         )
     except UnicodeDecodeError as error:
@@ -71,6 +71,11 @@ def _fields(raw: bytes) -> dict[str, Any]:
         raise Rejected("malformed", "an event is one JSON object")
     _check_nesting(fields)
     return fields
+
+
+def _no_value(_: str) -> object:
+    """NaN and Infinity become something that no field accepts, so that the reject names the field."""
+    return object()
 
 
 def _without_nulls(fields: dict[str, Any]) -> dict[str, Any]:

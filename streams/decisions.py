@@ -29,6 +29,7 @@ class PickStop(Part):
     quantity: int
     bin: int
     sku: str | None = None
+    level: int = 1
 
 
 class DropStop(Part):

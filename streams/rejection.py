@@ -26,6 +26,7 @@ RejectCode = Literal[
     "batch_open",
     "too_late",
     "site_changed",
+    "internal",
 ]
 
 _MAX_QUOTED_BYTES = 3 * MAX_EVENT_BYTES
