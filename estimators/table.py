@@ -1,9 +1,15 @@
 """A crew's forecasting models as plain arrays, which compiled code can read."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+SMALLEST_LOGGED = 1e-9
+SHORTEST_S, LONGEST_S = 1.0, 1e6
 
 
 class Workload(NamedTuple):
@@ -37,3 +43,22 @@ class ForecastTable(NamedTuple):
     high: NDArray[np.float64]
     spread: float
     """The standard deviation of ln(actual / forecast)."""
+
+
+def seconds(table: ForecastTable, row: int, workload: Workload) -> float:
+    """The table's rule for one picker and one batch."""
+    values = list(workload)
+    if table.additive:
+        values[3] = workload.lines * (workload.level - 1)
+    terms = [
+        math.log(max(value, SMALLEST_LOGGED)) if logged else value
+        for value, logged in zip(values, table.logged.tolist(), strict=True)
+    ]
+    total, *slopes = table.coefficients[row].tolist()
+    for slope, term, low, high in zip(slopes, terms, table.low.tolist(), table.high.tolist(), strict=True):
+        total += max(slope * term, slope * min(max(term, low), high))
+    if not table.additive:
+        if table.logged[0]:
+            total += max(0.0, 1 - slopes[0]) * max(0.0, terms[0] - table.high[0])
+        total = math.exp(min(total, math.log(LONGEST_S) + 1))
+    return float(min(max(total, SHORTEST_S), LONGEST_S))
