@@ -1,0 +1,85 @@
+"""The metrics that are read off a wave. Only a site's owner has them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from dispatcher.wave.view.overview import Overview
+
+PREFIX = "pick_dispatcher"
+
+
+class Reading(NamedTuple):
+    """One site at one moment."""
+
+    wave: Overview
+    lag: int
+    model_age_s: float | None
+    plan_gain: float | None
+    operator_weights: Mapping[str, float]
+
+
+_GAUGES: list[tuple[str, str, Callable[[Reading], float | None]]] = [
+    ("paused", "1 while a supervisor has paused dispatch.", lambda at: at.wave.paused),
+    ("oldest_order_age_seconds", "The age of the oldest waiting order.", lambda at: at.wave.oldest_age_s),
+    ("stuck_orders", "Waiting orders that nobody present can take.", lambda at: at.wave.stuck),
+    ("late_orders", "Open orders past their due time.", lambda at: at.wave.late),
+    ("at_risk_orders", "Open orders that are likely to be late.", lambda at: at.wave.at_risk),
+    ("open_batches", "Batches on the road.", lambda at: at.wave.open_batches),
+    ("overdue_batches", "Batches on the road far beyond their forecast.", lambda at: at.wave.overdue_batches),
+    ("consumer_lag_records", "Input records that are not applied yet.", lambda at: at.lag),
+    ("plan_age_seconds", "The age of the plan in use.", lambda at: at.wave.plan_age_s),
+    ("plan_gain_ratio", "The share of its cost that the last search removed.", lambda at: at.plan_gain),
+    ("skill_model_age_seconds", "The age of the newest batch in the last fit.", lambda at: at.model_age_s),
+]
+_LABELLED_GAUGES: list[tuple[str, str, str, Callable[[Reading], Mapping[str, float]]]] = [
+    (
+        "open_orders",
+        "Orders that are neither done nor cancelled.",
+        "state",
+        lambda at: {"waiting": at.wave.waiting, "held": at.wave.held, "on_the_road": at.wave.on_the_road},
+    ),
+    ("pickers", "Known pickers.", "state", lambda at: {str(key): n for key, n in at.wave.pickers.items()}),
+    ("alns_operator_weight", "The search's adaptive weights.", "operator", lambda at: at.operator_weights),
+]
+_COUNTERS = [
+    ("orders_placed", "Orders accepted.", "orders_placed"),
+    ("orders_cancelled", "Orders cancelled.", "orders_cancelled"),
+    ("orders_completed", "Orders picked.", "orders_done"),
+    ("orders_completed_late", "Orders picked after their due time.", "orders_late"),
+    ("lines_completed", "Lines of the orders picked.", "lines_done"),
+    ("lines_short", "Lines reported short.", "short_lines"),
+    ("batches_assigned", "Batches sent out.", "batches_assigned"),
+    ("batches_completed", "Batches completed.", "batches_done"),
+    ("driven_meters", "The tours of completed batches.", "distance_m"),
+    ("saved_meters", "What those tours saved against one for each order.", "saved_m"),
+    ("picking_seconds", "The time that completed batches took, without breaks.", "picking_s"),
+]
+"""Name, help, and the field of `Totals`. They are stored with the wave, so a restart does not reset them."""
+
+
+class WaveCollector(Collector):
+    def __init__(self) -> None:
+        self.readings: dict[str, Reading] = {}
+
+    def collect(self) -> Iterator[Metric]:
+        readings = list(self.readings.items())
+        for name, text, read in _GAUGES:
+            gauge = GaugeMetricFamily(f"{PREFIX}_{name}", text, labels=["site"])
+            for site_id, reading in readings:
+                if (value := read(reading)) is not None:
+                    gauge.add_metric([site_id], float(value))
+            yield gauge
+        for name, text, label, read_all in _LABELLED_GAUGES:
+            gauge = GaugeMetricFamily(f"{PREFIX}_{name}", text, labels=["site", label])
+            for site_id, reading in readings:
+                for key, value in read_all(reading).items():
+                    gauge.add_metric([site_id, key], value)
+            yield gauge
+        for name, text, field in _COUNTERS:
+            counter = CounterMetricFamily(f"{PREFIX}_{name}", text, labels=["site"])
+            for site_id, reading in readings:
+                counter.add_metric([site_id], getattr(reading.wave.lifetime, field))
+            yield counter
