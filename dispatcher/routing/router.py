@@ -1,0 +1,84 @@
+"""The tour that a picker is given."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from dispatcher.routing import cost
+from dispatcher.routing.itinerary import Itinerary, atlas, itinerary, pack
+from dispatcher.routing.single_block import trace_places
+from dispatcher.routing.tour import Stop, Tour, measure
+from dispatcher.routing.workspace import MAX_STOPS, new_workspace
+from dispatcher.warehouse.layout import Layout
+from dispatcher.warehouse.order import Order
+from dispatcher.warehouse.truck import MAX_BINS
+
+_thread = threading.local()
+
+_Visit = tuple[int, list[Stop]]
+"""A node of an itinerary, and the picks or drops that it stands for."""
+
+
+def route(layout: Layout, orders: Sequence[Order]) -> Tour:
+    """The shortest tour that we can find for one batch, in bounded time and memory."""
+    if not orders:
+        return Tour((), 0.0, True)
+    stops, exact = _stops(layout, orders, [itinerary(layout, order) for order in orders])
+    return measure(layout, stops, exact)
+
+
+def _stops(layout: Layout, orders: Sequence[Order], plans: Sequence[Itinerary]) -> tuple[list[Stop], bool]:
+    if len(orders) <= MAX_BINS and sum(len(plan.nodes) for plan in plans) <= MAX_STOPS:
+        visits, exact = _solve(layout, orders, plans)
+        return _drive(layout, visits), exact
+    if len(orders) == 1:
+        return _drive(layout, _visits(orders[0], plans[0])), orders[0].sequenced
+    half = len(orders) // 2
+    return _stops(layout, orders[:half], plans[:half])[0] + _stops(layout, orders[half:], plans[half:])[
+        0
+    ], False
+
+
+def _solve(layout: Layout, orders: Sequence[Order], plans: Sequence[Itinerary]) -> tuple[list[_Visit], bool]:
+    if not hasattr(_thread, "work"):
+        _thread.work = new_workspace()
+    places = atlas(layout, plans)
+    packed = pack(layout, plans, places)
+    _, count, method = cost.solve(packed, _thread.work, np.arange(len(orders)), True)
+
+    # The routers name just one of the stops that orders without a sequence have at a node.
+    visits: list[_Visit] = []
+    shared: dict[tuple[int, bool], list[Stop]] = defaultdict(list)
+    for order, plan in zip(orders, plans, strict=True):
+        for node, stops in _visits(order, plan):
+            if not order.sequenced:
+                group = shared[node, stops[0].line is None]
+                group += stops
+                stops = group
+            visits.append((node, stops))
+    if method == cost.SINGLE_BLOCK:
+        nodes = places.nodes[trace_places(packed, _thread.work)].tolist()
+        tour = [(node, shared[node, False]) for node in nodes]
+    else:
+        tour = [visits[stop] for stop in _thread.work["tour"][:count].tolist()]
+    return [*tour, (layout.depot, shared[layout.depot, True])], method != cost.HEURISTIC
+
+
+def _visits(order: Order, plan: Itinerary) -> list[_Visit]:
+    stops = [[Stop(order, line) for line in lines] for lines in plan.picks] + [[Stop(order, None)]]
+    return list(zip(plan.nodes.tolist(), stops, strict=True))
+
+
+def _drive(layout: Layout, visits: Iterable[_Visit]) -> list[Stop]:
+    """Put the picks of each pass through a lane in the order in which the truck reaches them."""
+    tour: list[Stop] = []
+    for head, same_pass in groupby(visits, key=lambda visit: visit[0]):
+        stops = [stop for _, stops in same_pass for stop in stops]
+        # A drop inside a lane is not merged into a pass, and must stay behind its order's picks.
+        if layout.lanes.exit[head] != head and all(stop.line is not None for stop in stops):
+            stops.sort(key=lambda stop: int(layout.lanes.rank[stop.node]))
+        tour += stops
+    return tour
