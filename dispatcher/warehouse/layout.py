@@ -1,6 +1,7 @@
 """What every kind of floor offers. A node is a place where a truck can stand, numbered from 0."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,19 @@ from numpy.typing import NDArray
 
 Nodes = NDArray[np.int32]
 Point = tuple[float, float]
+
+DEPOT = "depot"
+LONGEST_DRIVE_M = 500_000
+"""Four such drives, in millimetres, still fit 32 bits."""
+
+
+class Location(NamedTuple):
+    """What a location code stands for."""
+
+    code: str
+    """As the site spells it."""
+    node: int
+    level: int = 1
 
 
 class Lanes(NamedTuple):
@@ -41,15 +55,23 @@ class Layout(ABC):
 
     node_count: int
     depot: int
+    dropoffs: Mapping[str, int]
     lanes: Lanes
     grid: GridGeometry | None = None
 
     @abstractmethod
-    def node(self, location: str) -> int:
-        """The node of a location code, in any letter case. Raises `UnknownLocationError`.
+    def locate(self, location: str) -> Location:
+        """Look a location code up, in any letter case. Raises `UnknownLocationError`.
 
-        A truck can drive from the depot to every node that this returns, and back.
+        A truck can drive from the depot to every location that this returns, and back.
         """
+
+    def node(self, location: str) -> int:
+        return self.locate(location).node
+
+    @abstractmethod
+    def storage(self) -> list[str]:
+        """The codes of the locations to pick from, in natural order."""
 
     @abstractmethod
     def distances(self, nodes: Nodes) -> Nodes:

@@ -6,6 +6,7 @@ from datetime import UTC, tzinfo
 
 from dispatcher.warehouse.dispatch_settings import DispatchSettings
 from dispatcher.warehouse.layout import Layout
+from dispatcher.warehouse.tables.settings import FileSettings
 from dispatcher.warehouse.truck import TruckType
 from estimators.settings import SkillSettings
 
@@ -21,3 +22,4 @@ class Site:
     sequenced: bool = True
     dispatch: DispatchSettings = field(default_factory=DispatchSettings)
     skills: SkillSettings = field(default_factory=SkillSettings)
+    files: FileSettings = field(default_factory=FileSettings)
