@@ -20,6 +20,10 @@ class Clock:
         self._latest = max(self._latest, self._start + (self._source() - self._origin) * self.speed)
         return self._latest
 
+    def when_stored(self, appended: float | None) -> float | None:
+        """A broker's timestamp on this clock, if it means anything here."""
+        return min(appended, self.now()) if appended is not None and self._source is time.time else None
+
     def real_seconds_until(self, moment: float) -> float:
         return max(0.0, (moment - self.now()) / self.speed)
 

@@ -1,0 +1,111 @@
+"""`picker export` and `picker erase`: one person's data."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from dispatcher.cli.kafka_options import connected
+from dispatcher.warehouse.errors import InputError
+
+if TYPE_CHECKING:
+    from dispatcher.warehouse.site import Site
+
+PickerId = Annotated[str, typer.Argument(help="The picker's id, as terminals send it.")]
+SiteFile = Annotated[
+    Path | None, typer.Option("--site", metavar="FILE", envvar="PICK_DISPATCHER_SITE", help="The site file.")
+]
+Kafka = Annotated[
+    str | None,
+    typer.Option("--kafka", metavar="HOST:PORT", envvar="PICK_DISPATCHER_KAFKA", help="The site's broker."),
+]
+SkillFiles = Annotated[
+    list[Path] | None, typer.Option("--skills", metavar="FILE", help="A file from `fit`. Repeat it for more.")
+]
+
+
+def register(app: typer.Typer) -> None:
+    picker = typer.Typer(no_args_is_help=True, help="Export or erase what is stored about one picker.")
+    picker.command()(export)
+    picker.command()(erase)
+    app.add_typer(picker, name="picker")
+
+
+def export(
+    picker_id: PickerId, site: SiteFile = None, kafka: Kafka = None, skills: SkillFiles = None
+) -> None:
+    """Print as JSON all that a site's topics, and any skill files, hold about a picker."""
+    import asyncio
+    import json
+
+    from dispatcher.cli.skill_options import read_skills
+
+    found: dict[str, Any] = {"version": 1, "picker_id": picker_id}
+    warehouse = _site(picker_id, site, kafka, skills)
+    found["skill_files"] = {str(path): read_skills(path).export(picker_id) for path in skills or ()}
+    if warehouse and kafka:
+        found |= {"site": warehouse.site_id} | asyncio.run(_export(warehouse, kafka, picker_id))
+    typer.echo(json.dumps(found, indent=2))
+
+
+def erase(
+    picker_id: PickerId,
+    site: SiteFile = None,
+    kafka: Kafka = None,
+    skills: SkillFiles = None,
+    wait: Annotated[
+        float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for the service to do it.")
+    ] = 120,
+) -> None:
+    """Erase a picker from a site's state and history, and from skill files. It cannot be undone."""
+    import asyncio
+
+    from dispatcher.cli.skill_options import read_skills, write_skills
+
+    warehouse = _site(picker_id, site, kafka, skills)
+    for path, model in [(path, read_skills(path)) for path in skills or ()]:
+        if picker_id in model.picker_ids:
+            model.erase(picker_id)
+            write_skills(model, path)
+            typer.echo(f"Erased {picker_id} from {path}.")
+        else:
+            typer.echo(f"{path} holds nothing about {picker_id}.")
+    if warehouse and kafka:
+        if not asyncio.run(_erase(warehouse, kafka, picker_id, wait)):
+            typer.echo(
+                f"Not erased yet: no service did it within {wait:g} s. The request is queued, and is carried "
+                f"out when {warehouse.site_id} next runs. Repeat this command to be sure.",
+                err=True,
+            )
+            raise typer.Exit(1)
+        typer.echo(f"Erased {picker_id} from the state and the history of {warehouse.site_id}.")
+        typer.echo("Messages that name them stay until the topics' own retention ends.")
+
+
+def _site(picker_id: str, site: Path | None, kafka: str | None, skills: list[Path] | None) -> "Site | None":
+    from pydantic import ValidationError
+
+    from dispatcher.warehouse.site_file import load_site
+    from streams.events import PickerErased
+
+    try:
+        PickerErased(picker_id=picker_id)
+    except ValidationError:
+        raise InputError(f"{picker_id[:40]!r} cannot be a picker's id") from None
+    if bool(site) != bool(kafka) or not (site or skills):
+        raise InputError("say where to look: --site with --kafka, or --skills, or all three")
+    return load_site(site) if site else None
+
+
+async def _export(site: "Site", kafka: str, picker_id: str) -> dict[str, Any]:
+    from dispatcher.service.picker_data import PickerData
+
+    async with connected(kafka) as transport:
+        return await PickerData(transport, site, picker_id).export()
+
+
+async def _erase(site: "Site", kafka: str, picker_id: str, wait_s: float) -> bool:
+    from dispatcher.service.picker_data import PickerData
+
+    async with connected(kafka) as transport:
+        return await PickerData(transport, site, picker_id).erase(wait_s)

@@ -1,0 +1,151 @@
+"""`serve`: the service."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dispatcher.cli.kafka_options import KafkaOption, connected
+from dispatcher.warehouse.errors import InputError
+
+if TYPE_CHECKING:
+    from dispatcher.service.setup import SiteSetup
+
+
+class LogLevel(StrEnum):
+    DEBUG = "debug"
+    INFO = "info"
+    WARNING = "warning"
+    ERROR = "error"
+
+
+class LogFormat(StrEnum):
+    AUTO = "auto"
+    JSON = "json"
+    TEXT = "text"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(serve)
+
+
+def serve(
+    site: Annotated[
+        list[Path],
+        typer.Option(metavar="FILE", envvar="PICK_DISPATCHER_SITE", help="A site file. Repeat it for more."),
+    ],
+    kafka: KafkaOption,
+    http: Annotated[
+        str,
+        typer.Option(
+            metavar="HOST:PORT",
+            envvar="PICK_DISPATCHER_HTTP",
+            help="Where the board, the terminal, /metrics, /healthz and /readyz are served.",
+        ),
+    ] = "127.0.0.1:8080",
+    http_token: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SECRET",
+            envvar="PICK_DISPATCHER_HTTP_TOKEN",
+            help="The supervisor's token. Off loopback, only health and metrics are served without one.",
+        ),
+    ] = None,
+    history: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="[SITE=]FILE",
+            envvar="PICK_DISPATCHER_HISTORY",
+            help="Past batches to learn pickers' skills from, in the background.",
+        ),
+    ] = None,
+    skills: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="[SITE=]FILE",
+            envvar="PICK_DISPATCHER_SKILLS",
+            help="Skill models from `fit`, used unless the service has fitted later ones.",
+        ),
+    ] = None,
+    log_level: Annotated[LogLevel, typer.Option(envvar="PICK_DISPATCHER_LOG_LEVEL")] = LogLevel.INFO,
+    log_format: Annotated[
+        LogFormat,
+        typer.Option(envvar="PICK_DISPATCHER_LOG_FORMAT", help="Auto is text on a terminal, else JSON."),
+    ] = LogFormat.AUTO,
+) -> None:
+    """Dispatch live: events from Kafka in, routed batches out."""
+    import asyncio
+    import signal
+    import sys
+
+    from dispatcher.service.logs import configure_logs
+    from dispatcher.web.address import parse_address
+
+    # Until the event loop takes the signal over, there is nothing to finish.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    as_json = log_format is LogFormat.JSON or (log_format is LogFormat.AUTO and not sys.stderr.isatty())
+    configure_logs(log_level, as_json)
+    host, port = parse_address(http)
+    setups = _setups(site, history or [], skills or [])
+    asyncio.run(_serve(setups, kafka, host, port, http_token))
+
+
+def _setups(
+    site_files: Sequence[Path], histories: Sequence[Path], skills: Sequence[Path]
+) -> list["SiteSetup"]:
+    from dispatcher.cli.skill_options import read_skills
+    from dispatcher.service.setup import SiteSetup
+    from dispatcher.warehouse.history_file import read_history
+    from dispatcher.warehouse.site_file import load_site
+
+    sites = [load_site(path) for path in site_files]
+    site_ids = [site.site_id for site in sites]
+    history_of, skills_of = _by_site("--history", histories, site_ids), _by_site("--skills", skills, site_ids)
+    return [
+        SiteSetup(
+            site,
+            read_skills(skills_of[site.site_id], site.skills) if site.site_id in skills_of else None,
+            read_history(history_of[site.site_id], site) if site.site_id in history_of else None,
+        )
+        for site in sites
+    ]
+
+
+def _by_site(flag: str, values: Sequence[Path], site_ids: Sequence[str]) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    for value in values:
+        site_id, _, path = str(value).partition("=")
+        if site_id not in site_ids or not path:
+            if len(site_ids) > 1:
+                raise InputError(f"{flag} {value}: say which site it is for, as in {site_ids[0]}=FILE")
+            site_id, path = site_ids[0], str(value)
+        if site_id in files:
+            raise InputError(f"{flag} is given twice for the site {site_id}")
+        files[site_id] = Path(path)
+    return files
+
+
+async def _serve(setups: Sequence["SiteSetup"], kafka: str, host: str, port: int, token: str | None) -> None:
+    import asyncio
+    import logging
+    import signal
+
+    from dispatcher.service.runtime import tune_interpreter
+    from dispatcher.service.service import Service
+    from dispatcher.web.server import serve_http
+
+    log = logging.getLogger(__name__)
+    async with connected(kafka) as transport:
+        service = Service(setups, transport)
+        loop = asyncio.get_running_loop()
+        for stop in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(stop, lambda *_: loop.call_soon_threadsafe(service.stop))
+        tune_interpreter()
+        async with serve_http(service, host, port, token) as url:
+            log.info("listening", extra={"url": url, "sites": list(service.sites)})
+            await service.run()
+    for stop in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(stop, signal.SIG_DFL)
+    log.info("stopped")

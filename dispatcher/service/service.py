@@ -1,0 +1,180 @@
+"""One instance of the dispatcher: it runs whichever of its sites the group deals to it."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Sequence
+from contextlib import AbstractAsyncContextManager
+
+from dispatcher.assignment.planner import Planner
+from dispatcher.assignment.warmup import compile_kernels, is_compiled
+from dispatcher.service.clock import Clock
+from dispatcher.service.desk import SILENCE_S, Desk, Status
+from dispatcher.service.metrics import Metrics
+from dispatcher.service.planning import Planners
+from dispatcher.service.setup import SiteSetup
+from dispatcher.service.site_runner import SiteRunner
+from dispatcher.service.site_topics import all_topics, state_topic
+from dispatcher.service.threads import in_daemon_thread
+from dispatcher.warehouse.errors import InputError
+from dispatcher.warehouse.site import Site
+from dispatcher.wave.wave import Wave
+from streams.client import Client
+from streams.events import Event
+from streams.transport import SetupError, Transport, TransportError
+
+log = logging.getLogger(__name__)
+
+RECONNECT_S = 1.0
+
+
+class Service:
+    def __init__(
+        self,
+        setups: Sequence[SiteSetup],
+        transport: Transport,
+        clock: Clock | None = None,
+        make_planner: Callable[[Site], Planner] = Planner,
+    ) -> None:
+        self.sites = {setup.site.site_id: setup.site for setup in setups}
+        if len(self.sites) < len(setups):
+            raise InputError("two site files have the same id")
+        self.clock = clock or Clock()
+        self.metrics = Metrics()
+        self._transport = transport
+        self._desks = {s.site.site_id: Desk(s, self.clock, self.metrics.site(s.site.site_id)) for s in setups}
+        self._runners: dict[str, SiteRunner] = {}
+        self._planners = Planners(make_planner, asyncio.Lock())
+        self._refit_turn = asyncio.Lock()
+        self._dealt = asyncio.Event()
+        self._has_joined = False
+        self._heard = 0.0
+        self._stopping = asyncio.Event()
+        self._ended = False
+
+    async def run(self) -> None:
+        """Run until `stop`. An unreachable broker is waited for; a wrong set-up raises `SetupError`."""
+        work = asyncio.create_task(self._work())
+        stopping = asyncio.create_task(self._stopping.wait())
+        try:
+            await asyncio.wait([work, stopping], return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            self._stopping.set()
+            work.cancel()
+            await asyncio.wait([work, stopping])
+            self._ended = True
+        if not work.cancelled():
+            work.result()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def status(self) -> dict[str, str]:
+        """Each site's `Status` here, or "failed: " and why."""
+        if self._stopping.is_set():
+            return dict.fromkeys(self.sites, Status.STOPPED)
+        silent = time.monotonic() - self._heard > SILENCE_S
+        return {
+            site_id: Status.CUT_OFF if desk.status == Status.STANDBY and silent else desk.status
+            for site_id, desk in self._desks.items()
+        }
+
+    @property
+    def ready(self) -> bool:
+        """Whether every site is either dispatching here, or dealt to another instance."""
+        return all(status in (Status.DISPATCHING, Status.STANDBY) for status in self.status().values())
+
+    @property
+    def healthy(self) -> bool:
+        """Whether the service runs. A restart would not mend a broker, so the broker does not count."""
+        return not self._ended
+
+    async def wait_ready(self) -> None:
+        """Returns early if the service stops."""
+        while not (self.ready or self._stopping.is_set()):  # noqa: ASYNC110 (readiness also depends on time)
+            await asyncio.sleep(0.01)
+
+    def reading(self, site_id: str) -> AbstractAsyncContextManager[Wave]:
+        """The wave as last committed. The site stands still meanwhile, so be brief and await nothing.
+
+        Raises `SiteUnavailableError` unless this instance is dispatching for the site.
+        """
+        return self._desks[site_id].reading()
+
+    async def publish(self, site_id: str, event: Event) -> None:
+        """Send an event through the site's input topics, whichever instance owns it."""
+        await Client(self._transport, site_id).send(event)
+
+    async def _work(self) -> None:
+        if not is_compiled():
+            log.info("compiling the routers and searches, which takes under a minute, once")
+        await in_daemon_thread(compile_kernels)
+        usable = await self._prepare()
+        while True:
+            try:
+                await self._follow_deals(usable)
+            except TransportError as error:
+                if isinstance(error, SetupError) and not self._has_joined:
+                    raise
+                log.warning("lost the group, and will join it again", extra={"reason": str(error)})
+                await asyncio.sleep(RECONNECT_S)
+
+    async def _prepare(self) -> dict[str, str]:
+        """Make the topics. Returns the sites whose topics are right, by state topic."""
+        usable, problems = {}, []
+        for site_id, site in self.sites.items():
+            try:
+                await self._prepare_site(site)
+                usable[state_topic(site)] = site_id
+            except SetupError as error:
+                problems.append(str(error))
+                self._desks[site_id].status = f"failed: {error}"
+                log.error("the site cannot run", extra={"site": site_id, "reason": str(error)})
+        if not usable:
+            raise SetupError("; ".join(dict.fromkeys(problems)))
+        return usable
+
+    async def _prepare_site(self, site: Site) -> None:
+        while True:
+            try:
+                return await self._transport.prepare(all_topics(site))
+            except SetupError:
+                raise
+            except TransportError as error:
+                self._desks[site.site_id].status = Status.CUT_OFF
+                log.warning("waiting for the broker", extra={"reason": str(error)})
+                await asyncio.sleep(RECONNECT_S)
+
+    async def _follow_deals(self, sites: dict[str, str]) -> None:
+        """While sites are dealt again, those that run here carry on: most come straight back."""
+        async with self._transport.membership(list(sites)) as membership:
+            try:
+                while True:
+                    share = await membership.share()
+                    if share is None:
+                        self._dealt.clear()
+                    else:
+                        await self._take({sites[topic] for topic in share}, set(sites.values()))
+                    self._heard = time.monotonic()
+            finally:
+                # Leaving the group invites the next owner, so this comes before it.
+                self._dealt.clear()
+                await self._release(set(self._runners))
+
+    async def _take(self, share: set[str], usable: set[str]) -> None:
+        await self._release(self._runners.keys() - share)
+        for site_id in usable - share:
+            self._desks[site_id].status = Status.STANDBY
+        for site_id in share - self._runners.keys():
+            log.info("taking the site", extra={"site": site_id})
+            self._runners[site_id] = SiteRunner(
+                self._desks[site_id], self._transport, self._planners, self._refit_turn, self._dealt
+            )
+        self._has_joined = True
+        self._dealt.set()
+
+    async def _release(self, site_ids: set[str]) -> None:
+        await asyncio.gather(*(self._runners[site_id].stop() for site_id in site_ids))
+        for site_id in site_ids:
+            del self._runners[site_id]
+            self._desks[site_id].status = Status.CUT_OFF

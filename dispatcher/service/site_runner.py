@@ -1,0 +1,137 @@
+"""Runs one site for as long as this instance owns it, starting afresh from the log after any fault."""
+
+import asyncio
+import logging
+import time
+from contextlib import AsyncExitStack, suppress
+
+from dispatcher.service.desk import Desk, Status
+from dispatcher.service.intake import Feed
+from dispatcher.service.ledger import Ledger
+from dispatcher.service.planning import Planners, Planning
+from dispatcher.service.refits import Refits
+from dispatcher.service.retention import enforce_retention
+from dispatcher.service.site_topics import owner_name, state_topic
+from dispatcher.service.steps import Steps
+from dispatcher.service.threads import in_daemon_thread
+from dispatcher.warehouse.errors import InputError
+from dispatcher.wave.wave import Wave
+from estimators.skills import Skills
+from streams.transport import FencedError, SetupError, Transport, TransportError, read_table
+
+log = logging.getLogger(__name__)
+
+FEEDS = ("pickers", "orders")
+"""In the order in which a step applies them."""
+FIRST_PLAN_S = 1.0
+RETRY_S = (0.25, 5.0)
+FENCED_S = 3.0
+"""Long enough for the group to tell a former owner so, before it could fence the new one in turn."""
+LAST_COMMIT_S = 3.0
+
+
+class SiteRunner:
+    def __init__(
+        self,
+        desk: Desk,
+        transport: Transport,
+        planners: Planners,
+        refit_turn: asyncio.Lock,
+        dealt: asyncio.Event,
+    ) -> None:
+        """`dealt` is set while the group's deal of sites is known to stand."""
+        self._desk = desk
+        self._transport = transport
+        self._planners = planners
+        self._refit_turn = refit_turn
+        self._dealt = dealt
+        self._site = {"site": desk.site.site_id}
+        desk.status = Status.RESTORING
+        self._task = asyncio.create_task(self._run())
+
+    async def stop(self) -> None:
+        """Let a transaction finish: one left open would stall the site's readers until the next owner."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(LAST_COMMIT_S), self._desk.lock:
+                self._task.cancel()
+        if not self._task.cancelling():
+            self._task.cancel()
+        await asyncio.wait([self._task])
+        log.info("released the site", extra=self._site)
+
+    async def _run(self) -> None:
+        retry_s = RETRY_S[0]
+        while True:
+            await self._dealt.wait()
+            began = time.monotonic()
+            try:
+                await self._tenure()
+            except Exception as error:
+                while isinstance(error, ExceptionGroup):
+                    error = error.exceptions[0]
+                self._note(error)
+                retry_s = RETRY_S[0] if time.monotonic() - began > 60 else min(2 * retry_s, RETRY_S[1])
+                wait_s = FENCED_S if isinstance(error, FencedError) else retry_s
+            if self._task.cancelling():
+                # A task group reports its tasks' errors in place of a cancellation that coincides with them.
+                return
+            await asyncio.sleep(wait_s)
+
+    def _note(self, error: Exception) -> None:
+        about = self._site | {"reason": str(error)}
+        if isinstance(error, SetupError | InputError):
+            self._desk.status = f"failed: {error}"
+            log.error("the site cannot run", extra=about)
+        elif isinstance(error, TransportError):
+            self._desk.status = Status.RESTORING if isinstance(error, FencedError) else Status.CUT_OFF
+            log.warning("lost the site's log, and will restore from it", extra=about)
+        else:
+            self._desk.status = f"failed: {type(error).__name__}"
+            log.error("the site failed, and will be restored", extra=about, exc_info=error)
+
+    async def _tenure(self) -> None:
+        desk, began = self._desk, time.monotonic()
+        async with AsyncExitStack() as stack:
+            # The writer comes first: it fences the last owner and settles its transaction. Only then
+            # does the state topic have an end that will not move.
+            writer = await stack.enter_async_context(self._transport.writer(owner_name(desk.site)))
+            desk.status = Status.RESTORING
+            wave, ledger = await self._restore()
+            feeds = [await self._open_feed(stack, suffix, ledger) for suffix in FEEDS]
+            stack.callback(desk.metrics.release)
+            stack.callback(desk.withdraw)
+            steps = Steps(desk, wave, ledger, writer, feeds)
+            desk.status = Status.CATCHING_UP
+            await steps.catch_up()
+            planning = Planning(desk, wave, steps, self._planners)
+            refits = Refits(desk, wave, steps, ledger.erasures, self._transport, self._refit_turn)
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(planning.run())
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(planning.first_slice.wait(), FIRST_PLAN_S)
+                await steps.catch_up()
+                desk.wave = wave
+                for feed in feeds:
+                    tasks.create_task(feed.fetch_for_ever(steps.wake))
+                tasks.create_task(refits.run())
+                tasks.create_task(enforce_retention(desk, steps, ledger.erasures, self._transport))
+                tasks.create_task(steps.run())
+                log.info("dispatching", extra=self._site | {"seconds": round(time.monotonic() - began, 2)})
+
+    async def _restore(self) -> tuple[Wave, Ledger]:
+        site, given = self._desk.site, self._desk.setup.skills
+        records = await read_table(self._transport, state_topic(site))
+        ledger = Ledger.take_from(site.site_id, records)
+        skills = given.copy() if given else Skills.prior(site.skills)
+        for picker_id in ledger.erasures.times_of(skills.picker_ids):
+            skills.erase(picker_id)
+        wave = await in_daemon_thread(lambda: Wave.restore(site, records, skills))
+        log.info("restored the state", extra=self._site | {"records": len(records)})
+        for note in wave.notes:
+            log.warning("the site file has changed", extra=self._site | {"consequence": note})
+        return wave, ledger
+
+    async def _open_feed(self, stack: AsyncExitStack, suffix: str, ledger: Ledger) -> Feed:
+        topic = f"{self._desk.site.site_id}.{suffix}"
+        reader = await stack.enter_async_context(self._transport.reader([topic], ledger.offsets))
+        return Feed(reader, await reader.positions())

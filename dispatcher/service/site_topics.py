@@ -1,0 +1,28 @@
+"""The topics that only a site's owner writes."""
+
+from dispatcher.warehouse.site import Site
+from streams.client import public_topics
+from streams.transport import Topic
+
+DAY_S = 86_400
+
+
+def state_topic(site: Site) -> str:
+    return f"{site.site_id}.state"
+
+
+def history_topic(site: Site) -> str:
+    return f"{site.site_id}.history"
+
+
+def owner_name(site: Site) -> str:
+    """The site's transactional id, and the consumer group under which its progress is reported."""
+    return f"pick-dispatcher.{site.site_id}"
+
+
+def all_topics(site: Site) -> list[Topic]:
+    return [
+        *public_topics(site.site_id),
+        Topic(state_topic(site), compacted=True),
+        Topic(history_topic(site), compacted=True, retention_s=site.skills.retention_days * DAY_S),
+    ]

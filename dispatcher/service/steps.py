@@ -1,0 +1,188 @@
+"""The loop that moves a site's wave, one transaction at a time.
+
+The commit sequence. Holding `Desk.lock`, so that nobody sees the wave meanwhile:
+
+1. Apply waiting events, pickers' first, for a bounded time. Then let the wave decide.
+2. Begin a transaction. Send the decisions, the changed state records, the finished batches, and the
+   record of input offsets. Wait for every acknowledgement. Commit.
+3. Only now count it in the metrics, and release the lock.
+
+If anything fails, the commit may or may not have happened, and the wave in memory may be ahead of the
+log. So it is thrown away before the lock is released, and the next tenure restores it from the log.
+"""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+
+from dispatcher.service.desk import Desk, Status
+from dispatcher.service.intake import Arrival, Feed
+from dispatcher.service.ledger import Ledger
+from dispatcher.service.site_topics import history_topic, state_topic
+from dispatcher.wave.history import FinishedBatch
+from dispatcher.wave.records import Changes
+from dispatcher.wave.wave import Wave
+from streams.client import record_of
+from streams.codec import Rejected
+from streams.decisions import BatchAssigned, Decision, EventRejected
+from streams.transport import Offsets, Received, Record, TransportError, Writer, read_to_end
+
+log = logging.getLogger(__name__)
+
+APPLY_S = 0.008
+"""How long one step applies one topic's events. A truck's request waits for at most one step."""
+HEARTBEAT_S = 1.0
+"""Even an idle owner commits this often, or it would not know that it is fenced or cut off."""
+CATCH_UP_ROUNDS = 3
+"""More may arrive while we catch up. But under a steady stream, trucks must be served some time."""
+DELETIONS_PER_STEP = 200
+
+
+class Steps:
+    def __init__(self, desk: Desk, wave: Wave, ledger: Ledger, writer: Writer, feeds: Sequence[Feed]) -> None:
+        self.wake = asyncio.Event()
+        self.recently_finished: list[FinishedBatch] = []
+        """Emptied by the refits."""
+        self._desk = desk
+        self._wave = wave
+        self._ledger = ledger
+        self._writer = writer
+        self._feeds = feeds
+        self._heartbeat = 0.0
+        self._deletions: list[str] = []
+        self._stepped = asyncio.Event()
+
+    async def catch_up(self) -> None:
+        """Apply all that is in the input topics, and hand out nothing."""
+        for _ in range(CATCH_UP_ROUNDS):
+            behind = False
+            for feed in self._feeds:
+                async for records in read_to_end(feed.reader):
+                    behind = True
+                    feed.add(records)
+                    while feed.waiting:
+                        await self.step(dispatch=False)
+            if not behind:
+                return
+
+    async def run(self) -> None:
+        while True:
+            self.wake.clear()
+            await self.step(dispatch=True)
+            if self._deletions or any(feed.waiting for feed in self._feeds):
+                await asyncio.sleep(0)
+                continue
+            until_deadline = self._desk.clock.real_seconds_until(self._wave.next_deadline())
+            with suppress(TimeoutError):
+                async with asyncio.timeout(min(until_deadline, self._heartbeat - time.monotonic())):
+                    await self.wake.wait()
+
+    async def until(self, condition: Callable[[], bool], at_most_s: float | None = None) -> None:
+        """Wait for something that only a step can bring about."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(at_most_s):
+                while not condition():
+                    self._stepped.clear()
+                    await self._stepped.wait()
+
+    def delete_history(self, keys: Iterable[str]) -> None:
+        """The deletions go with the next steps, a few at a time."""
+        self._deletions.extend(keys)
+        self.wake.set()
+
+    async def step(self, dispatch: bool) -> None:
+        desk, wave = self._desk, self._wave
+        async with desk.transaction():
+            now = desk.clock.now()
+            arrivals, decisions = self._apply(now, live=dispatch)
+            if dispatch:
+                decisions += wave.decide(now)
+            changes = wave.take_changes()
+            records = self._records(decisions, changes, read_on=bool(arrivals))
+            beat = time.monotonic() >= self._heartbeat
+            if records or beat:
+                seconds = await self._commit(records, beat)
+                self._count(arrivals, decisions, changes, seconds)
+            if dispatch:
+                desk.status = Status.DISPATCHING
+        self._stepped.set()
+        if beat:
+            await self._update_gauges()
+
+    def _apply(self, now: float, live: bool) -> tuple[list[Arrival], list[Decision]]:
+        arrivals: list[Arrival] = []
+        decisions: list[Decision] = []
+        for feed in self._feeds:
+            for arrival in feed.take(until=time.monotonic() + APPLY_S):
+                arrivals.append(arrival)
+                decisions += self._receive(arrival.record, now, live)
+        return arrivals, decisions
+
+    def _receive(self, record: Received, now: float, live: bool) -> list[Decision]:
+        desk, raw = self._desk, record.value or b""
+        received = now if live else desk.clock.when_stored(record.appended)
+        source = f"{record.partition.topic}[{record.partition.number}]@{record.offset}"
+        if source in desk.poison:
+            refusal = Rejected("internal", f"the dispatcher failed on this event ({desk.poison[source]})")
+            return [refusal.message(raw, source, desk.local_time(now))]
+        try:
+            return self._wave.receive(raw, now, source, received)
+        except Exception as error:
+            # It may be half applied, so the wave must be restored. Then this event is refused.
+            desk.poison[source] = type(error).__name__
+            raise
+
+    def _progress(self) -> Offsets:
+        return {partition: at for feed in self._feeds for partition, at in feed.applied.items()}
+
+    def _records(self, decisions: Sequence[Decision], changes: Changes, read_on: bool) -> list[Record]:
+        site, state = self._desk.site, dict(changes.records)
+        for picker_id in changes.erased:
+            state |= self._ledger.erasures.add(picker_id, self._wave.state.now)
+        if read_on:
+            state |= self._ledger.advance(self._progress())
+        history: dict[str, bytes | None] = dict.fromkeys(self._deletions[-DELETIONS_PER_STEP:])
+        del self._deletions[-DELETIONS_PER_STEP:]
+        history |= {batch.batch_id: batch.encode() for batch in changes.finished}
+        return [
+            *(record_of(site.site_id, decision) for decision in decisions),
+            *(Record(state_topic(site), key.encode(), value) for key, value in state.items()),
+            *(Record(history_topic(site), key.encode(), value) for key, value in history.items()),
+        ]
+
+    async def _commit(self, records: Sequence[Record], beat: bool) -> float:
+        """Returns the seconds that it took."""
+        began = time.monotonic()
+        try:
+            await self._writer.commit(records, self._progress() if beat else None)
+        except TransportError:
+            self._desk.metrics.commit_failed()
+            raise
+        self._desk.heard_from_broker()
+        return time.monotonic() - began
+
+    def _count(
+        self, arrivals: Sequence[Arrival], decisions: Sequence[Decision], changes: Changes, seconds: float
+    ) -> None:
+        metrics, site = self._desk.metrics, {"site": self._desk.site.site_id}
+        metrics.committed(seconds, decisions)
+        metrics.events_read(len(arrivals))
+        metrics.finished(changes.finished)
+        self.recently_finished += changes.finished
+        # A truck that had to wait for orders was not kept waiting by us, and is left out.
+        asked = next((a.fetched for a in arrivals if b"picker.available" in (a.record.value or b"")), None)
+        for decision in decisions:
+            if isinstance(decision, BatchAssigned):
+                log.debug("assigned a batch", extra=site | {"batch_id": decision.batch_id})
+                if asked is not None:
+                    metrics.answered(time.monotonic() - asked)
+        if rejects := [decision for decision in decisions if isinstance(decision, EventRejected)]:
+            first = {"count": len(rejects), "first": rejects[0].source, "code": rejects[0].code}
+            log.warning("rejected events", extra=site | first)
+
+    async def _update_gauges(self) -> None:
+        self._heartbeat = time.monotonic() + HEARTBEAT_S
+        self._desk.metrics.lag(sum([await feed.lag() for feed in self._feeds]))
+        self._desk.metrics.observe(self._wave, self._desk.clock.now())

@@ -1,0 +1,24 @@
+"""Work that is too long for the event loop, and that may be abandoned."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import TypeVar
+
+_Result = TypeVar("_Result")
+
+
+def in_daemon_thread(work: Callable[[], _Result]) -> asyncio.Future[_Result]:
+    """Unlike an executor's, this thread cannot keep a stopped service from exiting."""
+    outcome: Future[_Result] = Future()
+
+    def run() -> None:
+        if outcome.set_running_or_notify_cancel():
+            try:
+                outcome.set_result(work())
+            except Exception as error:
+                outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return asyncio.wrap_future(outcome)
