@@ -48,7 +48,7 @@ class OrderLine(Part):
     sku: Text | None = None
     mass_kg: Amount = 0.0
     volume_m3: Amount = 0.0
-    level: Level = Field(default=1, description="1 is low, 2 is high.")
+    level: Level | None = Field(default=None, description="1 is low, 2 high. By default, the location's.")
 
 
 class OrderPlaced(_OrderEvent):

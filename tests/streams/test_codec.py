@@ -53,7 +53,7 @@ def test_a_completion_and_the_next_request_share_a_key_so_they_stay_in_order():
 def test_defaults_fill_in_and_unknown_fields_and_nulls_are_ignored():
     event = decode(placed({"quantity": None}, colour="red", priority=None, due=None))
     assert (event.version, event.priority, event.dropoff, event.due) == (1, 0, "depot", None)
-    assert (event.lines[0].quantity, event.lines[0].level) == (1, 1)
+    assert (event.lines[0].quantity, event.lines[0].mass_kg) == (1, 0)
 
 
 @pytest.mark.parametrize("number", ["17", "1.10", "12345678901234567890123", "1e3"])
