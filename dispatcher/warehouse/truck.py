@@ -1,7 +1,7 @@
 """Types of truck, and what each can carry."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from dispatcher.warehouse.order import Order
@@ -30,3 +30,22 @@ class TruckType:
             and sum(order.mass_kg for order in orders) <= self.max_mass_kg + LOAD_TOLERANCE
             and sum(order.volume_m3 for order in orders) <= self.max_volume_m3 + LOAD_TOLERANCE
         )
+
+
+def why_too_big(order: Order, trucks: Iterable[TruckType]) -> str | None:
+    """What each type that may carry an order lacks, or None if one of them can carry it."""
+    excesses = []
+    for truck in trucks:
+        if truck.carries((order,)):
+            return None
+        loads = (
+            (order.units, truck.max_units, "units"),
+            (order.mass_kg, truck.max_mass_kg, "kg"),
+            (order.volume_m3, truck.max_volume_m3, "m³"),
+        )
+        excesses += [
+            f"{load:.10g} {unit}, where {truck.name!r} takes {limit:.10g}"
+            for load, limit, unit in loads
+            if load > limit + LOAD_TOLERANCE and order.truck_type in (None, truck.name)
+        ]
+    return "; ".join(excesses)

@@ -1,6 +1,7 @@
 """Location codes: how they compare, how they sort and where they point."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 from dispatcher.warehouse.layout import DEPOT, Location
@@ -13,7 +14,7 @@ Directory = dict[str, Location]
 
 def code_key(code: str) -> str:
     """Equal for codes that differ only in letter case and padding."""
-    return code.strip().casefold()
+    return unicodedata.normalize("NFC", code.strip()).casefold()
 
 
 def natural_key(code: str) -> list[str | int]:

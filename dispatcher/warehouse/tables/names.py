@@ -71,4 +71,4 @@ COLUMNS = {
 def header_key(header: str) -> str:
     """Equal for headers that differ only in letter case, spacing and punctuation."""
     spelled = unicodedata.normalize("NFKC", header).casefold().replace("#", "no")
-    return "".join(filter(str.isalnum, spelled))
+    return "".join(filter(str.isalnum, spelled)) or spelled
