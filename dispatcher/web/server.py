@@ -2,13 +2,19 @@
 
 import asyncio
 import contextlib
-from collections.abc import AsyncIterator, Iterator, Sequence
-from typing import Any
+import logging
+from collections.abc import AsyncIterator, Iterator
 
 import uvicorn
-from fastapi import FastAPI
 
-from dispatcher.web.address import listen, url_of
+from dispatcher.service.service import Service
+from dispatcher.web.address import is_loopback, listen, url_of
+from dispatcher.web.app import create_app
+from dispatcher.web.tokens import TOKEN_VARIABLE, Tokens
+
+log = logging.getLogger(__name__)
+
+_CLOSING_S = 2
 
 
 class _Server(uvicorn.Server):
@@ -19,14 +25,24 @@ class _Server(uvicorn.Server):
 
 
 @contextlib.asynccontextmanager
-async def serve_http(
-    service: Any, host: str, port: int, token: str | None = None, host_names: Sequence[str] = ()
-) -> AsyncIterator[str]:
-    """Serve for as long as the block runs, and yield the address."""
+async def serve_http(service: Service, host: str, port: int, token: str | None = None) -> AsyncIterator[str]:
+    """Serve for as long as the block runs, and yield the address. `token` is the supervisor's."""
+    tokens = Tokens(token) if token else None
     with listen(host, port) as listener:
-        app = FastAPI(docs_url=None, redoc_url=None)
-        app.get("/healthz")(lambda: "ok")
-        server = _Server(uvicorn.Config(app, log_config=None, access_log=False, lifespan="off"))
+        loopback = is_loopback(listener.getsockname()[0])
+        if tokens is None and not loopback:
+            log.warning(f"only health and metrics are served off loopback until {TOKEN_VARIABLE} is set")
+        config = uvicorn.Config(
+            create_app(service, tokens, loopback),
+            log_config=None,
+            log_level="warning",
+            access_log=False,
+            server_header=False,
+            lifespan="off",
+            ws="none",
+            timeout_graceful_shutdown=_CLOSING_S,
+        )
+        server = _Server(config)
         serving = asyncio.create_task(server.serve([listener]))
         try:
             yield url_of(listener)

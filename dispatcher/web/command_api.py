@@ -1,0 +1,16 @@
+"""The route for a supervisor's events."""
+
+from fastapi import APIRouter, Depends, Request
+
+from dispatcher.web.callers import TheService, TheSite, supervisors_only
+from dispatcher.web.event_bodies import Accepted, read_event, request_body
+from streams.events import SupervisorEvent
+
+router = APIRouter(tags=["supervisor"], dependencies=[Depends(supervisors_only)])
+
+
+@router.post("/api/sites/{site_id}/commands", status_code=202, openapi_extra=request_body(SupervisorEvent))
+async def send_command(request: Request, site: TheSite, service: TheService) -> Accepted:
+    """Publish a supervisor's event on the site's input topics, like any other event."""
+    await service.publish(site.site_id, await read_event(request, SupervisorEvent))
+    return Accepted()

@@ -1,0 +1,60 @@
+"""Events as request bodies. They are read by the topics' own decoder, so the same rules and limits hold."""
+
+from types import UnionType
+from typing import Any, Literal, get_args
+
+from fastapi import HTTPException, Request
+from pydantic import BaseModel
+
+from streams.codec import Rejected, decode
+from streams.events import Event
+from streams.schema import schemas
+
+
+class Accepted(BaseModel):
+    """The broker has the event. The dispatcher may still reject it, as it may any event on the topic."""
+
+    accepted: Literal[True] = True
+
+
+async def read_event(request: Request, kinds: UnionType) -> Event:
+    """The request's body, which must be one of the union `kinds`."""
+    try:
+        event = decode(await request.body())
+    except Rejected as error:
+        raise HTTPException(422, error.reason) from None
+    if not isinstance(event, get_args(kinds)):
+        raise HTTPException(403, f"{event.type} cannot be sent to this route.")
+    return event
+
+
+def request_body(kinds: UnionType) -> dict[str, Any]:
+    """The OpenAPI description of what `read_event` accepts."""
+    references = {name: f"#/components/schemas/{name}" for name in _names(kinds)}
+    schema = {
+        "oneOf": [{"$ref": reference} for reference in references.values()],
+        "discriminator": {"propertyName": "type", "mapping": references},
+    }
+    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
+
+
+def components(kinds: UnionType) -> dict[str, Any]:
+    """The schemas that `request_body` refers to, and their parts."""
+    known, found = schemas(), {}
+    for name in _names(kinds):
+        schema = _relinked(known[name])
+        del schema["$schema"]
+        found |= schema.pop("$defs", {}) | {name: schema}
+    return found
+
+
+def _names(kinds: UnionType) -> list[str]:
+    return [model.model_fields["type"].default for model in get_args(kinds)]
+
+
+def _relinked(schema: Any) -> Any:
+    if isinstance(schema, dict):
+        return {key: _relinked(value) for key, value in schema.items()}
+    if isinstance(schema, list):
+        return [_relinked(value) for value in schema]
+    return schema.replace("#/$defs/", "#/components/schemas/") if isinstance(schema, str) else schema

@@ -1,0 +1,140 @@
+// One site's board: it asks for the latest picture, draws it, and passes on what the supervisor does.
+
+import { get, repeat, sitePath } from "../shared/api.js";
+import { $, onAction, render } from "../shared/dom.js";
+import { useTimeZone } from "../shared/format.js";
+import { attentionPanel } from "./attention.js";
+import { Commands } from "./commands.js";
+import { detailsPanel } from "./details.js";
+import { figures } from "./figures.js";
+import { banner, status } from "./header.js";
+import { FloorMap } from "./map.js";
+import { pickersPanel } from "./pickers.js";
+import { Tours } from "./tours.js";
+import { wavePanel } from "./wave.js";
+
+const POLL_MS = 1000;
+const HIDDEN_POLL_MS = 15_000;
+
+export class Board {
+  data = null;
+  fault = null;
+  selected = null;
+  filter = "All";
+  /** Undefined until the floor has been fetched, and null if it has no coordinates. */
+  map = undefined;
+
+  constructor(site) {
+    this.site = site;
+    this.tours = new Tours(site.site_id);
+    this.commands = new Commands(site.site_id, () => this.refreshSoon());
+  }
+
+  start() {
+    useTimeZone(this.site.timezone);
+    onAction({
+      open: ({ kind, id }) => this.select({ kind, id }),
+      close: () => this.select(null),
+      filter: ({ name }) => this.show({ filter: name }),
+      command: ({ event }) => this.commands.send(JSON.parse(event)),
+      dismiss: () => $("dialog").close(),
+      zoom: ({ factor }) => this.map.viewport.zoomBy(Number(factor)),
+    });
+    document.addEventListener("submit", (event) => this.submit(event));
+    document.addEventListener("keydown", (event) => this.press(event));
+    this.draw();
+    this.refreshSoon = repeat(() => this.refresh(), () => (document.hidden ? HIDDEN_POLL_MS : POLL_MS));
+  }
+
+  submit(event) {
+    const form = event.target;
+    if (form.method === "dialog") return;
+    event.preventDefault();
+    const fields = Object.fromEntries(new FormData(form));
+    if (form.id === "search") this.select({ kind: "order", id: fields.order.trim() });
+    else this.commands.send({ ...JSON.parse(form.dataset.event), ...fields });
+  }
+
+  press(event) {
+    if ($("dialog").open) return;
+    if (event.key === "Escape") this.select(null);
+    if (event.key === "/" && !event.target.matches("input, select")) {
+      event.preventDefault();
+      $("#search input").select();
+    }
+  }
+
+  /** Opens or closes the details. The focus follows, and goes back afterwards to where it came from. */
+  select(selected) {
+    if (!this.selected) this.opener = document.activeElement;
+    this.show({ selected });
+    (selected ? $("#detail") : this.opener)?.focus({ preventScroll: true });
+    if (selected) this.refreshSoon();
+  }
+
+  show(changes) {
+    Object.assign(this, changes);
+    this.draw();
+  }
+
+  async refresh() {
+    try {
+      const data = await this.fetch("board");
+      if (this.map === undefined) await this.loadMap();
+      if (this.map) this.tours.follow(data.batches);
+      this.commands.watch(data.rejects);
+      await this.lookUp(this.selected, data);
+      this.show({ data, fault: null });
+    } catch (fault) {
+      if (fault.status === undefined) throw fault;
+      this.show({ fault });
+    }
+  }
+
+  fetch(route, query) {
+    return get(sitePath(this.site.site_id, route, query));
+  }
+
+  async loadMap() {
+    const floor = await this.fetch("board/floor");
+    this.map = floor && new FloorMap($("#map"), floor, this.tours);
+    $("#floor").hidden = !floor;
+  }
+
+  /** Pickers and rejects are in the picture already. A batch that has ended keeps what was last known. */
+  async lookUp(selected, { batches }) {
+    try {
+      if (selected?.kind === "order") selected.data = await this.fetch("board/order", { order_id: selected.id });
+      if (selected?.kind === "batch") {
+        const live = batches.find((batch) => batch.batch_id === selected.id);
+        if (live || !selected.problem) selected.data = await this.tours.current(live ?? { batch_id: selected.id });
+      }
+    } catch (error) {
+      if (error.temporary !== false) throw error;
+      selected.problem = error.message;
+    }
+  }
+
+  draw() {
+    const { data, fault, selected } = this;
+    const late = data?.overview.late;
+    document.title = `${fault ? "Not live · " : late ? `${late} late · ` : ""}${this.site.site_id} · Pick Dispatcher`;
+    render($("#status"), status(data, fault));
+    render($("#banner"), banner(data, fault));
+    if (!data) return;
+    Object.assign($("main"), { hidden: false, className: fault ? "stale" : "" });
+    render($("#figures"), figures(data));
+    render($("#pickers"), pickersPanel(data, selected));
+    render($("#attention"), attentionPanel(data, this.filter));
+    render($("#wave"), wavePanel(data));
+    render($("#detail"), selected && detailsPanel(selected, data));
+    $("#detail").hidden = !selected;
+    this.map?.show(data, focusedBatch(selected, data));
+  }
+}
+
+/** The batch whose route the map should single out. */
+function focusedBatch(selected, { pickers }) {
+  if (selected?.kind === "picker") return pickers.find((picker) => picker.picker_id === selected.id)?.batch_id;
+  return selected?.data?.batch_id;
+}

@@ -1,0 +1,91 @@
+// Sends a supervisor's events, asks first where one is drastic, and says what came of them.
+
+import { post, sitePath } from "../shared/api.js";
+import { $, h, name } from "../shared/dom.js";
+import { rejectId } from "./attention.js";
+
+const TOAST_MS = 5000;
+const ANSWER_MS = 15_000;
+
+const QUESTIONS = {
+  "batch.recalled": ({ batch_id }) => ({
+    title: ["Recall batch ", name(batch_id), "?"],
+    text: "Its terminal tells the picker to stop. Every order in it waits again, even one that has been dropped.",
+    verb: "Recall",
+    reason: "Reason, shown to the picker (optional)",
+  }),
+  "order.held": ({ order_id }) => ({
+    title: ["Hold order ", name(order_id), "?"],
+    text: "It goes to nobody until you release it.",
+    verb: "Hold",
+    reason: "Reason (optional)",
+  }),
+  "dispatch.paused": () => ({
+    title: "Pause dispatch?",
+    text: "No new batch goes out until you resume. Batches on the road carry on.",
+    verb: "Pause",
+  }),
+};
+
+export class Commands {
+  awaited = null;
+  rejects = [];
+
+  constructor(siteId, onSent) {
+    Object.assign(this, { siteId, onSent });
+  }
+
+  async send(event) {
+    const answers = await ask(QUESTIONS[event.type]?.(event));
+    if (!answers) return;
+    this.awaited = { type: event.type, until: Date.now() + ANSWER_MS, known: new Set(this.rejects.map(rejectId)) };
+    try {
+      await post(sitePath(this.siteId, "commands"), { ...event, ...answers });
+      if (this.awaited) this.toast("Sent to the dispatcher.");
+    } catch (error) {
+      this.toast(`Not sent. ${error.message}`, "red");
+    }
+    this.onSent();
+  }
+
+  /** A command travels through the broker, so its refusal comes later, among the site's rejects. */
+  watch(rejects) {
+    this.rejects = rejects;
+    if (!this.awaited || Date.now() > this.awaited.until) return;
+    const { type, known } = this.awaited;
+    const ours = rejects.find((reject) => !known.has(rejectId(reject)) && reject.original.includes(`"${type}"`));
+    if (ours) {
+      this.awaited = null;
+      this.toast(`Refused: ${ours.reason}.`, "red");
+    }
+  }
+
+  toast(text, tone = "") {
+    Object.assign($("#toast"), { textContent: text, className: tone });
+    clearTimeout(this.toastTimer);
+    this.toastTimer = setTimeout(() => ($("#toast").textContent = ""), tone ? 2 * TOAST_MS : TOAST_MS);
+  }
+}
+
+/** The fields that the supervisor adds to the event, or null if they think better of it. */
+async function ask(question) {
+  if (!question) return {};
+  const dialog = $("dialog");
+  const form = h(
+    "form",
+    { method: "dialog" },
+    h("h2", { id: "question" }, question.title),
+    h("p.muted", question.text),
+    question.reason && h("label", question.reason, h("input", { name: "reason", maxlength: 200, autocomplete: "off" })),
+    h(
+      "div.actions",
+      h("button.button", { type: "button", "data-action": "dismiss" }, "Cancel"),
+      h("button.button.primary", { value: "yes" }, question.verb),
+    ),
+  );
+  dialog.replaceChildren(form);
+  dialog.returnValue = "";
+  dialog.showModal();
+  await new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));
+  return dialog.returnValue === "yes" ? { reason: new FormData(form).get("reason")?.trim() || undefined } : null;
+}

@@ -1,0 +1,57 @@
+// What the board's panels are made of.
+
+import { h, name } from "../shared/dom.js";
+import { number } from "../shared/format.js";
+
+/** Attributes that make an element open the details of an order, a batch, a picker or a reject. */
+export const opens = (kind, id) => ({ "data-action": "open", "data-kind": kind, "data-id": id });
+
+export const link = (kind, id, label = id) =>
+  h("button.link", { type: "button", title: label, ...opens(kind, id) }, name(label));
+
+export const tag = (label, tone = "") => h(`span.tag.${tone}`, label);
+
+export const head = (title, ...rest) => h("div.card-head", h("h2", title), rest);
+
+export const empty = (title, hint) => h("p.empty", h("strong", title), " ", hint);
+
+/** Says that a list is cut short, if it is. */
+export const more = (total, shown) => total > shown && h("p.more", `and ${number(total - shown)} more`);
+
+/** `columns` are [heading, classes]. Each row is its attributes, then a cell for each column. */
+export function table(columns, rows) {
+  const classOf = (index) => columns[index][1] ?? "";
+  return h(
+    "table",
+    h("thead", h("tr", columns.map(([heading], i) => h(`th.${classOf(i)}`, { scope: "col" }, heading)))),
+    h("tbody", rows.map(([attributes, ...cells]) => h("tr", attributes, cells.map((cell, i) => h(`td.${classOf(i)}`, cell))))),
+  );
+}
+
+/** Pairs of a label and a value. Those with no value are left out. */
+export function facts(...pairs) {
+  return h("dl.facts", pairs.filter(([, value]) => value).map(([label, value]) => [h("dt", label), h("dd", value)]));
+}
+
+export const part = (title, ...content) => h("section.part", { "data-key": title }, title && h("h3", title), content);
+
+export function command(label, event, kind = "") {
+  const attributes = { type: "button", "data-action": "command", "data-event": JSON.stringify(event) };
+  return h(`button.button.${kind}`, attributes, label);
+}
+
+export function orderTags(order) {
+  return h(
+    "span.tags",
+    order.late && tag("Late", "red"),
+    order.at_risk && tag("At risk", "amber"),
+    order.stuck && tag("Stuck", "amber"),
+    order.rushed && tag("Rush", "blue"),
+    order.pinned_to && tag("Pinned"),
+  );
+}
+
+/** The share of a batch's expected time that has passed. Terminals report no stops, so it is an estimate. */
+export function estimatedShare({ assigned_at, expected_end }, now) {
+  return Math.min(Math.max((now - assigned_at) / Math.max(expected_end - assigned_at, 1), 0), 1);
+}

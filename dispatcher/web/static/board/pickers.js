@@ -1,0 +1,72 @@
+// The table of pickers: what each is doing, and what the plan has next for them.
+
+import { h, name } from "../shared/dom.js";
+import { clock, count, duration, naturally, number, sentence } from "../shared/format.js";
+import { empty, estimatedShare, head, link, opens, table } from "./parts.js";
+
+const COLUMNS = [
+  ["Picker", "w-picker"],
+  ["State", "w-state"],
+  ["Batch", "w-batch"],
+  ["Expected back", "w-progress"],
+  ["Next in the plan"],
+  ["Lines this shift", "w-today.right"],
+];
+
+export function pickersPanel(board, selected) {
+  const batches = new Map(board.batches.map((batch) => [batch.batch_id, batch]));
+  const gone = (picker) => picker.state === "away" && !picker.batch_id;
+  const sorted = board.pickers.toSorted((a, b) => gone(a) - gone(b) || naturally(a.picker_id, b.picker_id));
+  const rows = sorted.map((picker) => row(picker, batches.get(picker.batch_id), board.now, selected));
+  return [
+    head("Pickers", h("p.note", rows.length > 0 && `${count(board.overview.open_batches, "batch", "batches")} on the road`)),
+    h(
+      "div.scroll",
+      rows.length > 0
+        ? table(COLUMNS, rows)
+        : empty("Nobody has signed on", ["Pickers appear here once they sign on at a ", h("a", { href: "/terminal" }, "terminal"), "."]),
+    ),
+  ];
+}
+
+function row(picker, batch, now, selected) {
+  const chosen = { batch: picker.batch_id, picker: picker.picker_id }[selected?.kind] === selected?.id && selected;
+  const target = batch ? opens("batch", batch.batch_id) : opens("picker", picker.picker_id);
+  return [
+    { "data-key": picker.picker_id, class: chosen ? "selected" : null, ...target },
+    [link("picker", picker.picker_id), " ", picker.truck_id && h("span.muted", name(picker.truck_id))],
+    pickerState(picker, batch, now),
+    batch && link("batch", batch.batch_id),
+    expectedBack(picker, batch, now),
+    nextBatch(picker),
+    number(picker.shift_lines),
+  ];
+}
+
+export function pickerState({ state, since }, batch, now) {
+  const standing = duration(Math.max(now - since, 0));
+  const [label, tone] = {
+    busy: batch?.overdue ? ["Overdue", "red"] : ["Picking", "blue"],
+    free: [`Free for ${standing}`, "amber"],
+    between: ["Between batches", ""],
+    break: ["On a break", ""],
+    away: batch ? ["Left with a batch", "red"] : ["Signed off", ""],
+  }[state];
+  return h(`span.state.${tone}`, label);
+}
+
+function expectedBack(picker, batch, now) {
+  if (!batch) return picker.until && clock(picker.until, now);
+  const over = now - batch.expected_end;
+  return [
+    h("progress", { value: estimatedShare(batch, now).toFixed(2), "aria-hidden": "true" }),
+    clock(batch.expected_end, now),
+    over >= 60 && h(batch.overdue ? "span.red-text" : "span.muted", ` +${duration(over)}`),
+  ];
+}
+
+function nextBatch({ next_batch, reason, state }) {
+  if (reason && state !== "away") return h("span.muted", { title: reason }, sentence(reason));
+  if (!next_batch) return h("span.muted", "–");
+  return h("span.muted", next_batch.order_ids.map((orderId, i) => [i > 0 && ", ", name(orderId)]));
+}
