@@ -6,12 +6,12 @@ takes a set-up time plus seconds per line, metre, kilogram, high pick and cubic 
 
 import math
 import random
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import mul
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dispatcher.simulation.day import LINE_MASS_KG
 from dispatcher.simulation.world import World
@@ -72,31 +72,32 @@ def _draw_log_linear(rng: np.random.Generator) -> Speed:
     )
     offsets = LOG_SLOPE_DEVIATIONS * deviates
     intercept = LOG_INTERCEPT + rng.normal(0, SPREAD) - offsets @ _log_terms(MEAN_BATCH)
-    return partial(_log_linear_seconds, float(intercept), LOG_SLOPES + offsets)
+    return partial(_log_linear_seconds, float(intercept), (LOG_SLOPES + offsets).tolist())
 
 
 def _draw_additive(rng: np.random.Generator) -> Speed:
     """Half of each rate's variance is the picker's general pace, and half is particular to the task."""
     deviates = (rng.standard_normal() + rng.standard_normal(6)) / math.sqrt(2)
     factors = np.exp(LOG_RATE_DEVIATIONS * deviates - LOG_RATE_DEVIATIONS**2 / 2)
-    return partial(_additive_seconds, RATES_S * factors)
+    return partial(_additive_seconds, (RATES_S * factors).tolist())
 
 
-def _log_terms(load: Workload) -> NDArray[np.float64]:
+def _log_terms(load: Workload) -> tuple[float, ...]:
     mass_kg = load.mass_kg or LINE_MASS_KG * load.lines
-    logs = np.log([load.lines, max(load.distance_m, 1.0), mass_kg, max(load.level, 1.0)])
-    return np.append(logs, min(load.volume_m3, LARGEST_VOLUME_M3))
+    logged = load.lines, max(load.distance_m, 1.0), mass_kg, max(load.level, 1.0)
+    return *map(math.log, logged), min(load.volume_m3, LARGEST_VOLUME_M3)
 
 
-def _log_linear_seconds(intercept: float, slopes: NDArray[np.float64], load: Workload) -> float:
+def _log_linear_seconds(intercept: float, slopes: Sequence[float], load: Workload) -> float:
     """A batch larger than any that the thesis saw counts as several of the largest."""
     parts = max(1.0, load.lines / LARGEST_LINES)
     part = Workload(
         load.lines / parts, load.distance_m / parts, load.mass_kg / parts, load.level, load.volume_m3 / parts
     )
-    return parts * math.exp(intercept + slopes @ _log_terms(part))
+    return parts * math.exp(intercept + sum(map(mul, slopes, _log_terms(part))))
 
 
-def _additive_seconds(rates: NDArray[np.float64], load: Workload) -> float:
+def _additive_seconds(rates: Sequence[float], load: Workload) -> float:
     high_picks = load.lines * max(0.0, load.level - 1)
-    return float(rates @ (1, load.lines, load.distance_m, load.mass_kg, high_picks, load.volume_m3))
+    terms = 1, load.lines, load.distance_m, load.mass_kg, high_picks, load.volume_m3
+    return float(sum(map(mul, rates, terms)))

@@ -1,10 +1,9 @@
 """A simulated crew's past: all that the dispatcher is told about their speeds."""
 
 from collections.abc import Sequence
-from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from dispatcher.assignment.workload import workload
 from dispatcher.batching.first_come import first_come
@@ -16,25 +15,34 @@ from dispatcher.warehouse.order import Order
 from dispatcher.warehouse.site import Site
 from estimators.table import Workload
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 DAY_S = 24 * 3600
 BATCHES_PER_SHIFT = 15
-ROUTED_ORDERS = 1500
+BATCHES_PER_PICKER = 250
+ROUTED_ORDERS = 900
 """Past batches are drawn again and again from this many orders, since routing each anew would be slow."""
 
 
-def generate_history(
+class PastBatch(NamedTuple):
+    finished: float
+    picker_id: str
+    seconds: float
+    orders: int
+    workload: Workload
+
+
+def past_batches(
     site: Site,
     crew: Crew,
     before: float,
     seed: int = 0,
     *,
-    batches_per_picker: int = 250,
+    batches_per_picker: int = BATCHES_PER_PICKER,
     orders: Sequence[Order] | None = None,
-) -> pd.DataFrame:
-    """First-come batches of `orders`, or of generated ones, picked on the days up to the day before.
-
-    The frame has the columns of a history file.
-    """
+) -> list[PastBatch]:
+    """First-come batches of `orders`, or of generated ones, picked on earlier days. The oldest is first."""
     rng = np.random.default_rng([seed, 3])
     if orders is None:
         orders = generate_orders(site, ROUTED_ORDERS, seed=int(rng.integers(2**32)))
@@ -43,18 +51,33 @@ def generate_history(
         (len(batch), workload(batch, route(site.layout, batch).distance_m))
         for batch in first_come(orders[:ROUTED_ORDERS], truck)
     ]
-    rows = []
+    past = []
     for picker_id, speed in crew.speeds.items():
-        draws = rng.integers(len(pool), size=batches_per_picker)
         luck = crew.luck(picker_id, int(rng.integers(2**32)))
-        for age, (draw, factor) in enumerate(zip(draws, islice(luck, len(draws)), strict=True)):
+        for age, draw in enumerate(rng.integers(len(pool), size=batches_per_picker).tolist()):
             size, load = pool[draw]
             days, batches = divmod(age, BATCHES_PER_SHIFT)
             finished = before - (days + 2 / 3) * DAY_S - (batches + rng.random()) * 1800
-            rows.append((picker_id, round(finished), round(speed(load) * factor, 1), size, *load))
-    history = pd.DataFrame(rows, columns=["picker_id", "finished", "seconds", "orders", *Workload._fields])
-    history["finished"] = pd.to_datetime(history["finished"], unit="s", utc=True)
-    history = history.astype({"lines": int}).round(
-        {"distance_m": 1, "mass_kg": 2, "level": 3, "volume_m3": 4}
+            past.append(PastBatch(round(finished), picker_id, round(speed(load) * next(luck), 1), size, load))
+    return sorted(past)
+
+
+def generate_history(
+    site: Site,
+    crew: Crew,
+    before: float,
+    seed: int = 0,
+    *,
+    batches_per_picker: int = BATCHES_PER_PICKER,
+    orders: Sequence[Order] | None = None,
+) -> "DataFrame":
+    """`past_batches` with the columns of a history file."""
+    import pandas as pd
+
+    past = past_batches(site, crew, before, seed, batches_per_picker=batches_per_picker, orders=orders)
+    history = pd.DataFrame(
+        [(batch.picker_id, batch.finished, batch.seconds, batch.orders, *batch.workload) for batch in past],
+        columns=["picker_id", "finished", "seconds", "orders", *Workload._fields],
     )
-    return history.sort_values("finished", kind="stable", ignore_index=True)
+    history["finished"] = pd.to_datetime(history["finished"], unit="s", utc=True)
+    return history.round({"distance_m": 1, "mass_kg": 2, "level": 3, "volume_m3": 4})

@@ -1,0 +1,100 @@
+"""`demo`: the whole service on a simulated floor."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dispatcher.cli.simulation_options import SeedOption, WorldOption, positive
+from dispatcher.simulation.world import World
+from dispatcher.warehouse.errors import InputError
+
+if TYPE_CHECKING:
+    from dispatcher.simulation.demo import Demo
+
+DEFAULT_ADDRESS = ("127.0.0.1", 8080)
+SHIFT_IN_A_MINUTE = 600.0
+WATCHING_SPEED = 20.0
+SHORTEST_RUN_S = 3.0
+"""A few simulated minutes still take this long, so that the planner has time to work."""
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(demo)
+
+
+def demo(
+    minutes: Annotated[
+        float | None, typer.Option(metavar="N", callback=positive, help="End after N simulated minutes.")
+    ] = None,
+    keep_running: Annotated[
+        bool, typer.Option("--keep-running", help="Work one shift after another, slowly enough to watch.")
+    ] = False,
+    speed: Annotated[
+        float | None,
+        typer.Option(
+            metavar="N",
+            callback=positive,
+            max=3600,
+            help="Simulated seconds per second. By default 600, or 20 with --keep-running.",
+        ),
+    ] = None,
+    http: Annotated[
+        str | None,
+        typer.Option(
+            metavar="HOST:PORT", help="Where the board is. By default 127.0.0.1:8080, if it is free."
+        ),
+    ] = None,
+    http_token: Annotated[
+        str | None,
+        typer.Option(metavar="SECRET", envvar="PICK_DISPATCHER_HTTP_TOKEN", help="Needed off loopback."),
+    ] = None,
+    world: WorldOption = World.LOGLINEAR,
+    seed: SeedOption = 0,
+) -> None:
+    """Run the whole service on a simulated floor, with no broker and no files, and say what it saved."""
+    import asyncio
+
+    from dispatcher.cli.compiling import ensure_compiled
+    from dispatcher.cli.demo_output import print_comparison
+    from dispatcher.service.logs import configure_logs
+    from dispatcher.web.address import parse_address
+
+    address = None if http is None else parse_address(http)
+    if speed is None:
+        speed = WATCHING_SPEED if keep_running else SHIFT_IN_A_MINUTE
+        speed = min(speed, max(1.0, 60 * minutes / SHORTEST_RUN_S)) if minutes else speed
+    configure_logs("warning")
+    ensure_compiled()
+
+    from dispatcher.simulation.comparison import against_first_come
+    from dispatcher.simulation.demo import Demo
+
+    running = Demo(world, seed, speed, minutes, keep_running)
+    asyncio.run(_run(running, address, http_token))
+    print_comparison(against_first_come(running.floor, seed), world)
+
+
+async def _run(running: "Demo", address: tuple[str, int] | None, token: str | None) -> None:
+    import asyncio
+    import signal
+    from contextlib import AsyncExitStack
+
+    from dispatcher.cli.demo_output import print_opening, showing_progress
+    from dispatcher.service.runtime import tune_interpreter
+    from dispatcher.web.server import serve_http
+
+    loop = asyncio.get_running_loop()
+    async with AsyncExitStack() as stack:
+        for stop in (signal.SIGTERM, signal.SIGINT):
+            stack.callback(signal.signal, stop, signal.SIG_DFL)
+            signal.signal(stop, lambda *_: loop.call_soon_threadsafe(running.stop))
+        host, port = address or DEFAULT_ADDRESS
+        try:
+            url = await stack.enter_async_context(serve_http(running.service, host, port, token))
+        except InputError:
+            if address:
+                raise
+            url = await stack.enter_async_context(serve_http(running.service, host, 0, token))
+        tune_interpreter()
+        print_opening(running, url)
+        await running.run(stack.enter_context(showing_progress()))

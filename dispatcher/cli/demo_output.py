@@ -1,0 +1,88 @@
+"""What `demo` prints: where to look, how far it is, and what it saved."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Table
+
+from dispatcher.simulation.world import World
+
+if TYPE_CHECKING:
+    from dispatcher.simulation.comparison import Comparison
+    from dispatcher.simulation.demo import Demo, Progress
+
+_WORLDS = {
+    World.LOGLINEAR: "Pickers follow the thesis's model. With --world additive, which is less kind, it saves less.",
+    World.ADDITIVE: "Pickers need a fixed time for each line, metre, kilogram, high pick and cubic metre.",
+}
+
+
+def print_opening(demo: "Demo", url: str) -> None:
+    floor, speed = demo.floor, demo.service.clock.speed
+    print(
+        f"A simulated warehouse: {len(floor.crew.speeds)} pickers and {len(floor.orders):,} orders a shift, "
+        f"at {speed:g} times real speed. Ctrl-C ends it.\n"
+        f"Board:    {url}/\n"
+        f"Terminal: {url}/terminal",
+        flush=True,
+    )
+
+
+@contextmanager
+def showing_progress() -> Iterator[Callable[["Progress"], None]]:
+    """A bar on a terminal, and elsewhere a line for each simulated hour."""
+    console = Console(stderr=True, highlight=False)
+    columns = bars.BarColumn(20), bars.TextColumn("{task.description}")
+    hour = None
+
+    def show(progress: "Progress") -> None:
+        nonlocal hour
+        text = (
+            f"{progress.time:%H:%M}  {progress.picked:,} orders picked, {progress.waiting:,} waiting, "
+            f"{progress.busy} trucks out"
+        )
+        bar.update(
+            task, description=text, total=None if progress.share is None else 1, completed=progress.share
+        )
+        if bar.disable and progress.time.hour != hour:
+            hour = progress.time.hour
+            console.print(text)
+
+    with bars.Progress(
+        *columns, console=console, transient=True, refresh_per_second=5, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield show
+
+
+def print_comparison(comparison: "Comparison", world: World) -> None:
+    console = Console(highlight=False)
+    ours, theirs = comparison.dispatcher, comparison.first_come
+    if not comparison.orders:
+        console.print("No batch went out, so there is nothing to compare.")
+        return
+    table = Table("", box=None)
+    for heading in ("First-come", "Dispatcher", "Saved"):
+        table.add_column(heading, justify="right")
+    for name, before, after in (
+        ("Picking hours", theirs.hours, ours.hours),
+        ("Kilometres", theirs.km, ours.km),
+    ):
+        table.add_row(name, f"{before:.1f}", f"{after:.1f}", f"{1 - after / before:.1%}")
+    table.add_row("Late orders", str(theirs.late_orders), str(ours.late_orders), "")
+    saved = 1 - ours.hours / theirs.hours
+    verdict = f"saved {saved:.1%} of" if saved >= 0 else f"needed {-saved:.1%} more"
+    console.print(f"\n[bold]The dispatcher {verdict} picking time against first-come batching.[/]\n")
+    console.print(table)
+    console.print(
+        f"\nSimulated: the same {comparison.orders:,} orders, crew and luck, with shortest tours on both sides."
+    )
+    if comparison.orders < comparison.of_orders:
+        console.print(
+            f"They are those of {comparison.of_orders:,} that the crew had been given. "
+            "A part of a shift is only a rough guide."
+        )
+    console.print(_WORLDS[world])

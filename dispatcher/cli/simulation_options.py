@@ -1,0 +1,20 @@
+"""What the commands with a simulated floor share."""
+
+import math
+from typing import Annotated
+
+import typer
+
+from dispatcher.simulation.world import World
+
+WorldOption = Annotated[
+    World, typer.Option(help="What simulated pickers' times follow: the thesis's model, or a sum of rates.")
+]
+SeedOption = Annotated[int, typer.Option(min=0, help="Another seed gives other orders, pickers and luck.")]
+
+
+def positive(value: float | None) -> float | None:
+    """An option's callback. Typer's own range check lets NaN through."""
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter("it must be a number above 0")
+    return value
