@@ -1,7 +1,7 @@
 """What every kind of floor offers. A node is a place where a truck can stand, numbered from 0."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,14 @@ class Location(NamedTuple):
     """As the site spells it."""
     node: int
     level: int = 1
+
+
+class Stretch(NamedTuple):
+    """A straight piece of aisle, for drawing."""
+
+    start: Point
+    end: Point
+    one_way: bool
 
 
 class Lanes(NamedTuple):
@@ -58,6 +66,8 @@ class Layout(ABC):
     dropoffs: Mapping[str, int]
     lanes: Lanes
     grid: GridGeometry | None = None
+    unreachable: Sequence[str] = ()
+    """The codes of listed locations that a truck cannot drive to, or not back from."""
 
     @abstractmethod
     def locate(self, location: str) -> Location:
@@ -84,3 +94,11 @@ class Layout(ABC):
     @abstractmethod
     def path(self, origin: int, destination: int) -> list[Point]:
         """The corners of a shortest drive, both ends included. Empty without coordinates."""
+
+    @abstractmethod
+    def stretches(self) -> list[Stretch]:
+        """Where trucks can drive, as far as the layout's coordinates show it."""
+
+    def doubts(self) -> list[str]:
+        """What is allowed, but probably a mistake. It may take seconds to find out."""
+        return []

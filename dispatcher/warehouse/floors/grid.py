@@ -1,13 +1,14 @@
 """Parallel aisles, where every distance has a closed form."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
 from dispatcher.warehouse.floors.grid_codes import GridCodes
 from dispatcher.warehouse.floors.pattern import Spot
 from dispatcher.warehouse.floors.settings import GridSettings
-from dispatcher.warehouse.layout import GridGeometry, Lanes, Layout, Location, Nodes, Point
+from dispatcher.warehouse.layout import GridGeometry, Lanes, Layout, Location, Nodes, Point, Stretch
 
 _CELLS_AT_ONCE = 1 << 16
 """Small enough for the temporaries of a large matrix to stay in the processor's cache."""
@@ -91,6 +92,15 @@ class GridLayout(Layout):
         between = [(x / 1000, y / 1000) for x, y in turns(origin, destination)]
         points = [self.position(origin), *between, self.position(destination)]
         return [point for index, point in enumerate(points) if index == 0 or point != points[index - 1]]
+
+    def stretches(self) -> list[Stretch]:
+        rows, one_way = len(self.grid.depth_mm), self.grid.one_way
+        crossings = self.grid.crossing_rows.tolist()
+        ends = [(row, self.node_count - rows + row, False) for row in crossings]
+        for aisle in range(self.grid.aisles):
+            passed = crossings[::-1] if aisle % 2 else crossings
+            ends += [(aisle * rows + a, aisle * rows + b, one_way) for a, b in pairwise(passed)]
+        return [Stretch(self.position(start), self.position(end), flag) for start, end, flag in ends]
 
     def _two_way_turns(self, origin: int, target: int) -> list[tuple[int, int]]:
         start, end = int(self._x[origin]), int(self._x[target])

@@ -64,7 +64,7 @@ COLUMNS = {
     "from": Names("from node, source, origin", "start"),
     "to": Names("to node, target, destination", "end"),
     "length_m": Names("length, distance m, metres, meters", "distance"),
-    "one_way": Names("directed"),
+    "one_way": Names("directed, is one way, unidirectional"),
 }
 
 

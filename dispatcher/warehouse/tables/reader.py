@@ -91,7 +91,7 @@ def _find_table(
 
 
 def _find_header(sheet: Sheet, forms: Sequence[Form], files: FileSettings) -> Header | None:
-    """The first row with every column of a form, which leaves the sheet at its data; else the nearest miss."""
+    """The first row with every column of a form, leaving the sheet at its data; else the nearest miss."""
     misses = []
     for row in islice(filled(sheet.rows), ROWS_ABOVE_HEADER + 1):
         for form in forms:
