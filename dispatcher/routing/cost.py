@@ -1,4 +1,4 @@
-"""Which router a batch gets, and the memo that spares a search from routing it twice."""
+"""Which router a batch gets."""
 
 import numpy as np
 
@@ -7,12 +7,11 @@ from dispatcher.routing.beam import beam
 from dispatcher.routing.itinerary import Itineraries
 from dispatcher.routing.kernel import entry, kernel
 from dispatcher.routing.weave import weave
-from dispatcher.routing.workspace import EXACT_STATES, MAX_STOPS, MEMO_SLOTS, Ints, Workspace
+from dispatcher.routing.workspace import EXACT_STATES, MAX_STOPS, Ints, Workspace
 
 SWEPT, SINGLE_BLOCK, HEURISTIC = range(3)
 _KICKS = 60
 _POLISH_STATES = 4_000_000
-_LOW_HALF = np.uint64(0xFFFFFFFF)
 
 
 @entry
@@ -106,38 +105,3 @@ def _approximate(orders: Itineraries, work: Workspace, count: int, thorough: boo
         for position in range(stops):
             work.tour[position] = work.best[position]
     return min(from_beam, woven)
-
-
-@kernel
-def batch_key(orders: Itineraries, batch: Ints) -> np.uint64:
-    key = np.uint64(0)
-    for order in batch:
-        key += orders.key[order]
-    return key
-
-
-@kernel
-def tour_length(orders: Itineraries, work: Workspace, batch: Ints) -> int:
-    """A batch's length in millimetres. A memo slot holds half of a key and a length, and is overwritten."""
-    if not len(batch):
-        return 0
-    key = batch_key(orders, batch)
-    slot = key & np.uint64(MEMO_SLOTS - 1)
-    work.spent += 30
-    if (work.memo[slot] ^ key) > _LOW_HALF or not work.memo[slot]:
-        length = solve(orders, work, batch, False)[0]
-        work.memo[slot] = (key & ~_LOW_HALF) | min(np.uint64(length), _LOW_HALF)
-    return int(np.int64(work.memo[slot] & _LOW_HALF))
-
-
-@entry
-def batch_lengths(orders: Itineraries, work: Workspace, batches: Ints, remember: bool, found: Ints) -> None:
-    """The length of each row's tour, into `found`. Rows are padded with -1."""
-    for row in range(len(batches)):
-        size = 0
-        while size < batches.shape[1] and batches[row, size] >= 0:
-            size += 1
-        if remember:
-            found[row] = tour_length(orders, work, batches[row, :size])
-        else:
-            found[row] = solve(orders, work, batches[row, :size], False)[0]

@@ -30,12 +30,17 @@ def kernel(function: _Function) -> _Function:
     return _compile(function, no_cpython_wrapper=True)
 
 
+def inlined(function: _Function) -> _Function:
+    """Paste a function into the kernels that call it. Only such a one may return part of an array."""
+    return _compile(function, no_cpython_wrapper=True, inline="always")
+
+
 def entry(function: _Function) -> _Function:
     """Compile a function that Python may call too. It runs without the GIL."""
     return _compile(function, nogil=True)
 
 
-def _compile(function: _Function, **options: bool) -> _Function:
+def _compile(function: _Function, **options: bool | str) -> _Function:
     package = Path(function.__code__.co_filename).parent.name
     # numba reads its cache folder when it decorates, so other users of numba are not affected.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder(package))

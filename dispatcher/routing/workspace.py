@@ -22,11 +22,12 @@ FAR = 1 << 60
 
 Ints: TypeAlias = NDArray[np.int64]
 Workspace: TypeAlias = Any
-"""A numpy record of `_FIELDS`. It reaches a kernel as one pointer, where a tuple would be 150 words."""
+"""A numpy record of `FIELDS`. It reaches a kernel as one pointer, where a tuple would be 150 words."""
 
-_FIELDS = np.dtype(
+FIELDS = np.dtype(
     [
         ("max_states", np.int64),
+        ("solve", np.int64),  # The address of the compiled routers.
         ("spent", np.int64),  # Work done so far, in rough nanoseconds: a clock that is reproducible.
         ("rng", np.uint64, (1,)),
         ("orders", np.int64, (MAX_BINS,)),  # The batch being routed, sequenced orders first.
@@ -60,10 +61,3 @@ _FIELDS = np.dtype(
     ],
     align=True,
 )
-
-
-def new_workspace(max_states: int = SEARCH_STATES) -> Workspace:
-    """Room for one thread to route in: 40 MB, of which only the pages that it touches are real."""
-    workspace = np.zeros(1, _FIELDS)[0]
-    workspace["max_states"] = max_states
-    return workspace

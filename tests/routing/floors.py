@@ -4,10 +4,10 @@ import functools
 import random
 
 import numpy as np
-from dispatcher.warehouse.site_file import site_from_dict
 from hypothesis import strategies as st
 
 from dispatcher.warehouse.order import Line, Order
+from dispatcher.warehouse.site_file import site_from_dict
 
 
 @functools.cache

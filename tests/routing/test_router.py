@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dispatcher.batching.problem import lengths
 from dispatcher.routing.cost import solve
 from dispatcher.routing.itinerary import itinerary, pack
+from dispatcher.routing.lengths import lengths, new_workspace
 from dispatcher.routing.router import route
-from dispatcher.routing.workspace import EXACT_STATES, new_workspace
+from dispatcher.routing.workspace import EXACT_STATES
 from tests.routing.floors import assert_valid, floor, floors, order_at, random_orders, shortest_by_brute_force
 
 seeds = st.integers(0, 10**6)

@@ -1,0 +1,131 @@
+"""The routers against their peers: exact tours against a plain Python A*, and free tours against LKH.
+
+LKH is optional (`pip install elkai`); its licence keeps it out of the product.
+"""
+
+import argparse
+import heapq
+import random
+import statistics
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from dispatcher.assignment.warmup import compile_kernels
+from dispatcher.routing.cost import solve
+from dispatcher.routing.itinerary import itinerary, pack
+from dispatcher.routing.lengths import new_workspace
+from dispatcher.routing.router import route
+from dispatcher.routing.rules import algorithm_6
+from dispatcher.routing.workspace import EXACT_STATES
+from dispatcher.simulation.day import generate_orders
+from dispatcher.simulation.reference import REFERENCE, reference_site
+
+
+def timed(function, *args):
+    began = time.perf_counter()
+    result = function(*args)
+    return result, time.perf_counter() - began
+
+
+def a_star(distance, chains):
+    """Thesis 3.2.2. Node 0 is the depot, and the estimate is the longest order's remaining tour."""
+    rests = []
+    for chain in chains:
+        rest = [distance[chain[-1]][0]]
+        for here, there in zip(chain[-2::-1], chain[:0:-1], strict=True):
+            rest.append(rest[-1] + distance[here][there])
+        rests.append(rest[::-1])
+    frontier, seen = [(0, 0, 0, (0,) * len(chains))], set()
+    while True:
+        estimate, cost, here, done = heapq.heappop(frontier)
+        if all(count == len(chain) for count, chain in zip(done, chains, strict=True)):
+            return estimate
+        if (here, done) in seen:
+            continue
+        seen.add((here, done))
+        for order, chain in enumerate(chains):
+            if done[order] < len(chain):
+                there, after = chain[done[order]], (*done[:order], done[order] + 1, *done[order + 1 :])
+                ahead = distance[there][0]
+                for other, count in enumerate(after):
+                    if count < len(chains[other]):
+                        ahead = max(ahead, distance[there][chains[other][count]] + rests[other][count])
+                reached = cost + distance[here][there]
+                heapq.heappush(frontier, (reached + ahead, reached, there, after))
+
+
+def nodes_of(layout, batch):
+    return sorted(
+        {node for order in batch for node in (order.dropoff_node, *(x.node for x in order.lines))}
+        - {layout.depot}
+    )
+
+
+def exact(name, site, orders, batches):
+    layout, work, rng, rows = site.layout, new_workspace(EXACT_STATES), random.Random(0), []
+    for _ in range(batches):
+        batch = rng.sample(orders, 3)
+        packed, members = pack(layout, [itinerary(layout, order) for order in batch]), np.arange(3)
+        nodes = [layout.depot, *nodes_of(layout, batch)]
+        chains = [[nodes.index(n) for n in (*(x.node for x in o.lines), o.dropoff_node)] for o in batch]
+        length, python_s = timed(a_star, layout.distances(np.array(nodes, np.int32)).tolist(), chains)
+        (found, *_), kernel_s = timed(solve, packed, work, members, True)
+        tour, route_s = timed(route, layout, batch)
+        assert found == length == round(tour.distance_m * 1000)
+        rows.append((kernel_s, route_s, python_s))
+    kernel_s, route_s, python_s = map(statistics.median, zip(*rows, strict=True))
+    print(
+        f"{name}: kernel {kernel_s * 1e6:.0f} µs, whole route() {route_s * 1e6:.0f} µs, Python A* "
+        f"{python_s * 1e6:,.0f} µs ({python_s / kernel_s:.0f} and {python_s / route_s:.0f} times slower)"
+    )
+
+
+def free(name, site, batches):
+    import elkai
+
+    layout, rng, rows = site.layout, random.Random(0), []
+    orders = [
+        replace(order, sequenced=False, dropoff="depot", dropoff_node=layout.depot)
+        for order in generate_orders(site, 1500)
+    ]
+    while len(rows) < batches:
+        batch = rng.sample(orders, 3)
+        distance = layout.distances(np.array([layout.depot, *nodes_of(layout, batch)], np.int32)) // 100
+        if len(distance) > 3:
+            visits, lkh_s = timed(elkai.DistanceMatrix(distance.tolist()).solve_tsp, 1)
+            tour, ours_s = timed(route, layout, batch)
+            lkh_m = distance[visits[:-1], visits[1:]].sum() / 10
+            rows.append((tour.distance_m, algorithm_6(layout, batch).distance_m, lkh_m, ours_s, lkh_s))
+    ours_m, rule_m, lkh_m, ours_s, lkh_s = map(statistics.mean, zip(*rows, strict=True))
+    print(
+        f"{name}: {ours_m / lkh_m - 1:+.2%} against one LKH run (Algorithm 6 {rule_m / lkh_m - 1:+.1%}), "
+        f"{ours_s * 1e3:.2f} ms against {lkh_s * 1e3:.1f} ms ({lkh_s / ours_s:.0f} times faster)"
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--batches", type=int, default=200)
+    batches = parser.parse_args().batches
+    compile_kernels()
+    sites = {
+        "one-way": reference_site(),
+        "two-way": reference_site(layout={**REFERENCE["layout"], "one_way": False}),
+    }
+
+    print("Exact tours of 3 sequenced orders of 17 lines (medians)")
+    for name, site in sites.items():
+        orders = [replace(o, lines=o.lines[:17]) for o in generate_orders(site, 1500) if len(o.lines) >= 17]
+        exact(f"  {name}", site, orders, batches)
+    print("Tours of 3 orders without a sequence (means)")
+    try:
+        for name, site in sites.items():
+            free(f"  {name}", site, batches)
+    except ModuleNotFoundError:
+        print("  skipped: elkai is not installed")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,60 @@
+"""What keeps the rolling plan from hoarding work for the fastest pickers.
+
+No truck stands beside a full batch, so everybody works until the wave is done, and the shift's hours
+fall only if the crew as a whole gets through it sooner. A fast picker's second is then worth more than
+a slow one's, and each batch should go to whoever is best at it compared with their own usual pace.
+"""
+
+import numpy as np
+
+from dispatcher.assignment.objective import Objective
+from dispatcher.batching.problem import BINS, MASS, VOLUME, Floats, Problem, fewest_batches
+from estimators.table import Workload, seconds
+
+STIFFNESS = 1.0
+IDLE_COST = 1.0
+"""As a share of a usual batch's time."""
+IDLE_REACH = 0.3
+PRICE_POWER = 1.0
+
+
+def level(problem: Problem, goal: Objective) -> tuple[Objective, float]:
+    """Set each picker's price, horizon and cost of idling. Also gives a usual batch's seconds."""
+    crew = goal.crew.copy()
+    batches = fewest_batches(problem.demand, np.median(crew["limit"], axis=0) + 1e-6)
+    batches = min(batches, len(problem.demand))
+    usual = _usual_seconds(problem, goal, batches)
+    typical = float(np.exp(np.log(usual).mean()))
+    idle = crew["free_in"] <= 0
+
+    if batches <= idle.sum():
+        # There is time to spare, so it has one price, and nothing should wait for somebody who is away.
+        crew["idle_cost"] = np.where(idle, 0.0, -IDLE_COST * typical)
+        crew["horizon"] = usual
+    else:
+        crew["price"] = (typical / usual) ** PRICE_POWER
+        crew["horizon"] = _common_end(crew["free_in"], crew["shift_end"], usual, batches)
+        next_up = crew["free_in"] <= np.sort(crew["free_in"])[min(batches, len(crew)) - 1]
+        crew["idle_cost"] = next_up * IDLE_COST * typical * np.exp(-crew["free_in"] / (IDLE_REACH * typical))
+    weights = goal.weights._replace(squared_overload=STIFFNESS / max(float(crew["horizon"].max()), typical))
+    return goal._replace(crew=crew, weights=weights), typical
+
+
+def _usual_seconds(problem: Problem, goal: Objective, batches: int) -> Floats:
+    """Each picker's forecast for the window's average batch."""
+    total, lines = problem.demand.sum(axis=0), goal.jobs["lines"].sum()
+    # A tour grows with about the cube root of its orders.
+    metres = problem.pair.diagonal().mean() / 1000 * (total[BINS] / batches) ** (1 / 3)
+    level = goal.jobs["level_sum"].sum() / max(lines, 1)
+    average = Workload(lines / batches, metres, total[MASS] / batches, level, total[VOLUME] / batches)
+    return np.array([seconds(goal.forecasts, picker, average) for picker in range(len(goal.crew))])
+
+
+def _common_end(free_in: Floats, shift_end: Floats, usual: Floats, batches: int) -> float:
+    """When the window would be done if its work could be poured out evenly among those on shift."""
+    early, late = 0.0, float(free_in.max() + batches * usual.max())
+    for _ in range(20):
+        middle = (early + late) / 2
+        done = (np.maximum(np.minimum(middle, shift_end) - free_in, 0) / usual).sum()
+        early, late = (middle, late) if done < batches else (early, middle)
+    return late

@@ -1,0 +1,61 @@
+"""The simple ways to hand out a day's batches that the thesis compares (6.3.2 and 6.3.3)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dispatcher.assignment.objective import Objective
+from dispatcher.assignment.schedule import ANYONE, Entry
+from dispatcher.batching.problem import MASS, VOLUME, Floats, Problem
+from estimators.table import Workload, seconds
+
+Rule = Callable[[Problem, Objective, list[Entry]], list[Entry]]
+
+
+def first_free(problem: Problem, goal: Objective, batches: list[Entry]) -> list[Entry]:
+    """Each batch, in turn, goes to whoever is free first and can finish it within their shift."""
+    return _hand_out(
+        problem, goal, batches, _forecasts(problem, goal, batches), lambda busy_until: busy_until
+    )
+
+
+def fastest_first(problem: Problem, goal: Objective, batches: list[Entry]) -> list[Entry]:
+    """The batch with most lines goes to the most productive picker who still has time for it."""
+    batches = sorted(batches, key=lambda batch: -goal.jobs["lines"][batch.orders].sum())
+    forecasts = _forecasts(problem, goal, batches)
+    slowness = forecasts.sum(axis=0)
+    return _hand_out(problem, goal, batches, forecasts, lambda _: slowness)
+
+
+def _forecasts(problem: Problem, goal: Objective, batches: list[Entry]) -> Floats:
+    """Seconds by batch and picker."""
+    rows = []
+    for batch in batches:
+        load, jobs = problem.demand[batch.orders].sum(axis=0), goal.jobs[batch.orders]
+        lines = float(jobs["lines"].sum())
+        work = Workload(lines, batch.metres, load[MASS], jobs["level_sum"].sum() / lines, load[VOLUME])
+        rows.append([seconds(goal.forecasts, picker, work) for picker in range(len(goal.crew))])
+    return np.array(rows)
+
+
+def _hand_out(
+    problem: Problem,
+    goal: Objective,
+    batches: list[Entry],
+    forecasts: Floats,
+    rank: Callable[[Floats], Floats],
+) -> list[Entry]:
+    """A batch that fits nobody's shift goes to whoever overruns least."""
+    busy_until, mass_left = goal.crew["free_in"].copy(), goal.crew["mass_left"].copy()
+    entries = []
+    for batch, forecast in zip(batches, forecasts, strict=True):
+        load = problem.demand[batch.orders].sum(axis=0)
+        able = goal.allowed[batch.orders].all(axis=0) & (load <= goal.crew["limit"]).all(axis=1)
+        able &= load[MASS] <= mass_left
+        overrun = np.where(able, np.maximum(busy_until + forecast - goal.crew["shift_end"], 0), np.inf)
+        picker = int(np.lexsort((rank(busy_until), overrun))[0]) if able.any() else ANYONE
+        if picker != ANYONE:
+            busy_until[picker] += forecast[picker]
+            mass_left[picker] -= load[MASS]
+        entries.append(batch._replace(picker=picker))
+    return entries

@@ -1,0 +1,44 @@
+"""Compile or load every kernel that the service uses, so that none compiles while a truck waits."""
+
+from dispatcher.assignment.planner import Planner
+from dispatcher.assignment.snapshot import Snapshot, WaitingOrder
+from dispatcher.routing.kernel import cache_folder
+from dispatcher.routing.router import route
+from dispatcher.warehouse.order import Line, Order
+from dispatcher.warehouse.picker import Picker
+from dispatcher.warehouse.site_file import site_from_dict
+from estimators.skills import Skills
+
+_SITE = {
+    "id": "warm-up",
+    "layout": {
+        "kind": "grid",
+        "aisles": 4,
+        "aisle_pitch_m": 3,
+        "blocks": [2],
+        "slot_pitch_m": 1,
+        "end_gap_m": 1,
+        "one_way": False,
+        "depot": {"aisle": 1, "cross_aisle": 1},
+    },
+    "trucks": {"default": {"bins": 2}},
+}
+
+
+def is_compiled() -> bool:
+    """Whether `compile_kernels` will only have to load them."""
+    return (cache_folder("assignment") / "complete").exists()
+
+
+def compile_kernels() -> None:
+    """Plan and route a toy wave. Kernels have one signature each, so this covers every site."""
+    site = site_from_dict(_SITE)
+    layout = site.layout
+    codes = [f"0{aisle}-01" for aisle in range(1, 5)]
+    orders = [Order(code, (Line(code, layout.node(code)),), "depot", layout.depot) for code in codes]
+    route(layout, orders)
+    crew = (Picker("picker", site.trucks["default"]),)
+    forecasts = Skills.prior(site.skills).table(["picker"])
+    Planner(site).improve(Snapshot(0.0, tuple(map(WaitingOrder, orders)), crew, forecasts), 1000)
+    if not is_compiled():
+        (cache_folder("assignment") / "complete").touch()

@@ -1,0 +1,57 @@
+"""Simulated annealing on REMIX moves, accepted on true tour lengths."""
+
+from dispatcher.batching.batches import Batches, Draft, commit, least_length, members
+from dispatcher.batching.pool import Pool, remember
+from dispatcher.batching.problem import Problem
+from dispatcher.batching.remix import propose
+from dispatcher.routing.chance import Rng, below, tolerance
+from dispatcher.routing.kernel import entry, kernel
+from dispatcher.routing.lengths import tour_length
+from dispatcher.routing.workspace import Workspace
+
+_STRANGERS = 0.05
+
+
+@entry
+def anneal(
+    problem: Problem,
+    work: Workspace,
+    batches: Batches,
+    draft: Draft,
+    pool: Pool,
+    rng: Rng,
+    temperature: float,
+    effort: int,
+) -> int:
+    """Make moves at one temperature until `effort` is spent. Gives the change in total length."""
+    change, deadline = 0, work.spent + effort
+    while work.spent < deadline:
+        if not propose(problem, work, batches, draft, rng, below(rng, len(batches.slot_of)), _STRANGERS):
+            continue
+        before = 0
+        for slot in draft.slot[: draft.count]:
+            before += batches.length[slot]
+        allowed = before + tolerance(rng, temperature)
+        after = _price(problem, work, draft, allowed)
+        if after <= allowed:
+            commit(batches, draft)
+            change += after - before
+            for item in range(draft.count):
+                if draft.size[item]:
+                    remember(pool, members(draft, item), draft.length[item])
+    return change
+
+
+@kernel
+def _price(problem: Problem, work: Workspace, draft: Draft, allowed: float) -> int:
+    """The draft's total length, or a lower bound on it as soon as one exceeds `allowed`."""
+    total = 0
+    for item in range(draft.count):
+        draft.length[item] = least_length(problem, draft, item)
+        total += draft.length[item]
+    for item in range(draft.count - 1, -1, -1):
+        if total <= allowed and draft.size[item] > 2:
+            length = tour_length(problem.orders, work, members(draft, item))
+            total += length - draft.length[item]
+            draft.length[item] = length
+    return total
