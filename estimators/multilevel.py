@@ -20,6 +20,9 @@ def fit_multilevel(regression: Regression) -> Estimate:
     standard = Standardised.of(regression)
     response, fixed, random, groups = standard.regression
     start = maximise(standard.regression, restricted=True)
+    if start.noise <= LEAST_NOISE:
+        # An exact fit has no finite likelihood to maximise.
+        return standard.restore(start)
     relative = start.between / start.noise**2 + RIDGE * np.eye(len(start.between))
     # It warns of any variance below 0.01, which says nothing here. A fit is judged on held-out batches.
     with warnings.catch_warnings(action="ignore"):

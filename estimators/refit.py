@@ -6,6 +6,7 @@ import numpy as np
 
 from estimators.batches import Batches
 from estimators.errors import SkillError
+from estimators.form import LOG_LINEAR
 from estimators.population import Population
 from estimators.skills import Skills
 from estimators.table import Workload
@@ -64,7 +65,10 @@ def _refit(current: Skills, batches: Batches) -> Refit:
     if recent < FEWEST_RECENT or batches.size - recent < needed:
         return Refit("kept", f"too few batches to do better ({batches.size}, of which {unseen} are new)")
     earlier, latest = batches.select(slice(-recent)), batches.select(slice(-recent, None))
-    candidate = choose(earlier, settings).model.population
+    # A stepwise fit may have chosen which terms to log.
+    form = standing.scope.form
+    log_linear = LOG_LINEAR if form.additive else LOG_LINEAR._replace(logged=form.logged)
+    candidate = choose(earlier, settings, log_linear).model.population
     new, old = (_error(train(each, earlier, settings), latest) for each in (candidate, standing))
     verdict = f"log error {new:.4f} against {old:.4f} on the last {recent} batches"
     if not new <= old:
