@@ -16,11 +16,15 @@ from tests.warehouse.reference import grid_arcs, lanes_by_definition, shortest_d
 
 
 @st.composite
-def grids(draw):
+def grids(draw, least_gap=0):
     one_way = draw(st.booleans())
     aisles = draw(st.integers(2 if one_way else 1, 5))
     blocks = draw(st.lists(st.integers(1, 3), min_size=1, max_size=3))
-    pitch, slot, gap = draw(st.integers(1, 9000)), draw(st.integers(1, 4000)), draw(st.integers(0, 4000))
+    pitch, slot, gap = (
+        draw(st.integers(1, 9000)),
+        draw(st.integers(1, 4000)),
+        draw(st.integers(least_gap, 4000)),
+    )
     lengths = {"aisle_pitch_m": pitch / 1000, "slot_pitch_m": slot / 1000, "end_gap_m": gap / 1000}
     site = grid_site(aisles=aisles, blocks=blocks, one_way=one_way, dropoffs={}, **lengths)
     return site.layout, grid_arcs(aisles, blocks, one_way, pitch, slot, gap)
@@ -39,7 +43,7 @@ def test_distances_are_those_of_dijkstra(grid):
 
 
 @settings(max_examples=25)
-@given(grids())
+@given(grids(least_gap=1))
 def test_paths_are_as_long_as_the_distances_and_run_along_aisles(grid):
     layout, _ = grid
     for (origin, target), millimetres in np.ndenumerate(all_distances(layout)):

@@ -78,7 +78,8 @@ class _PlacesReader:
         dropoffs = self._settings.dropoffs
         named = {"depot": self._settings.depot} | {f"dropoffs.{name}": at for name, at in dropoffs.items()}
         problems = [
-            f"{self._source}: has no node {quoted(at)}, which layout.{key} names{did_you_mean(at, self._names)}"
+            f"{self._source}: has no node {quoted(at)}, which layout.{key} names"
+            + did_you_mean(at, self._names)
             for key, at in named.items()
             if code_key(at) not in self._node_of
         ]
