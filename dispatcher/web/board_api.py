@@ -6,6 +6,7 @@ import time
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from pydantic_core import to_json
 
+from dispatcher.warehouse.drawing import floor_plan
 from dispatcher.wave.view import crew, orders
 from dispatcher.web import board_data
 from dispatcher.web.callers import TheService, TheSite, supervisors_only
@@ -34,8 +35,6 @@ async def board(request: Request, site: TheSite, service: TheService) -> Respons
 
 @router.get("/floor")
 async def floor(site: TheSite) -> Response:
-    from dispatcher.warehouse.drawing import floor_plan
-
     return _respond(await asyncio.to_thread(lambda: _encode(floor_plan(site.layout))))
 
 

@@ -155,7 +155,7 @@ function againstCrew(own, crew) {
 
 function route({ stops, stop_count }) {
   const rows = stops.map(({ location, order_id, quantity }, i) => [
-    { "data-stop": i },
+    {},
     i + 1,
     name(location),
     name(order_id),

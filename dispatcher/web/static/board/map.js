@@ -1,0 +1,144 @@
+// The floor, the tours under way, and where their trucks are likely to be.
+
+import { render, svg } from "../shared/dom.js";
+import { boxes, dots, onScreen, polyline, segments, split } from "./geometry.js";
+import { estimatedShare, opens } from "./parts.js";
+import { Viewport } from "./viewport.js";
+
+const MAX_NAMED_TRUCKS = 60;
+const MAX_NAMED_PLACES = 40;
+const LABEL_CHARACTERS = 12;
+const AISLE_NUMBER_PX = 26;
+const LABEL_BOX_PX = [30, 12];
+
+export class FloorMap {
+  board = null;
+  hovered = null;
+
+  constructor(element, floor, tours) {
+    Object.assign(this, { element, floor, tours, layer: svg("g") });
+    element.append(
+      svg("path.racks", { d: boxes(floor.racks) }),
+      svg("path.lanes", { d: floor.racks.length > 0 ? "" : segments(floor.aisles) }),
+      svg("path.spots", { d: dots(floor.spots) }),
+      this.layer,
+    );
+    const [left, front, right, back] = floor.bounds;
+    this.viewport = new Viewport(element, [left, -back, right, -front], () => this.draw());
+    document.addEventListener("pointerover", ({ target }) => this.hover(target.closest("[data-kind=batch]")?.dataset.id));
+  }
+
+  show(board, focused) {
+    Object.assign(this, { board, focused });
+    this.draw();
+  }
+
+  hover(batchId) {
+    if (batchId === this.hovered) return;
+    this.hovered = batchId;
+    for (const tour of this.layer.querySelectorAll(".tour")) tour.classList.toggle("hovered", tour.dataset.key === batchId);
+  }
+
+  draw() {
+    if (!this.board) return;
+    this.scale = this.viewport.scale;
+    const trips = this.board.batches.map((batch) => this.trip(batch)).filter(Boolean);
+    const focus = trips.find(({ batch }) => batch.batch_id === this.focused);
+    this.element.classList.toggle("focused", Boolean(focus));
+    this.element.style.setProperty("--tour-opacity", Math.min(0.6, 0.75 / Math.sqrt(trips.length)).toFixed(2));
+    render(
+      this.layer,
+      svg("g", this.aisleNumbers()),
+      svg("g", trips.map((trip) => this.tour(trip))),
+      svg("g", this.places()),
+      svg("g", focus && this.route(focus)),
+      svg("g", this.trucks(trips, focus)),
+    );
+  }
+
+  /** A batch with its route cut where its truck should be. Null until the route is here, or if it has no line. */
+  trip(batch) {
+    const legs = this.tours.of(batch.batch_id)?.legs;
+    const points = legs?.flat() ?? [];
+    return points.length > 0 ? { batch, legs, ...split(points, estimatedShare(batch, this.board.now)) } : null;
+  }
+
+  /** A group that stands at a point of the floor, and is drawn in pixels. */
+  marker(classes, point, attributes, ...content) {
+    const transform = `translate(${onScreen(point)}) scale(${this.scale})`;
+    return svg(`g.${classes}`, { transform, ...attributes }, content);
+  }
+
+  aisleNumbers() {
+    const numbers = this.floor.aisle_numbers;
+    const pitch = numbers.length > 1 ? (numbers[1][1] - numbers[0][1]) / this.scale : Infinity;
+    const step = [1, 2, 5, 10, 20, 50, 100].find((every) => every * pitch >= AISLE_NUMBER_PX);
+    return numbers
+      .filter(([number]) => number % step === 0)
+      .map(([number, x]) => this.marker("aisle-number", [x, this.floor.bounds[3]], {}, svg("text", { y: -21 }, number)));
+  }
+
+  places() {
+    const { depot, dropoffs } = this.floor;
+    const others = Object.entries(dropoffs).filter(([, point]) => String(point) !== String(depot));
+    const place = (classes, point, label, shown) =>
+      this.marker(
+        classes,
+        point,
+        {},
+        svg("title", label),
+        svg("rect", { x: -4, y: -4, width: 8, height: 8, rx: 1.5 }),
+        shown && svg("text", { y: 14, x: classes === "place" ? 0 : -4 }, short(label)),
+      );
+    return [
+      others.map(([label, point]) => place("place", point, label, others.length <= MAX_NAMED_PLACES)),
+      depot && place("place.depot", depot, "Depot", true),
+    ];
+  }
+
+  tour({ batch, ahead }) {
+    const classes = batch.batch_id === this.hovered ? "tour.hovered" : "tour";
+    return svg(`path.${classes}`, { "data-key": batch.batch_id, d: polyline(ahead), ...opens("batch", batch.batch_id) });
+  }
+
+  route({ batch, legs, behind, ahead }) {
+    const stop = ({ location, quantity }, i) =>
+      legs[i].length > 0 &&
+      this.marker(
+        quantity ? "stop" : "stop.drop",
+        legs[i].at(-1),
+        {},
+        svg("title", `${i + 1}. ${location}`),
+        svg("circle", { r: quantity ? 2.6 : 5.5 }),
+      );
+    return [
+      svg("path.route.behind", { d: polyline(behind) }),
+      svg("path.route", { d: polyline(ahead) }),
+      this.tours.of(batch.batch_id).stops.map(stop),
+    ];
+  }
+
+  trucks(trips, focus) {
+    const named = [];
+    const hasRoom = (point) => {
+      const clash = (other) => LABEL_BOX_PX.every((size, axis) => Math.abs(other[axis] - point[axis]) < size * this.scale);
+      return named.length < MAX_NAMED_TRUCKS && !named.some(clash) && named.push(point) > 0;
+    };
+    return trips.map((trip) => {
+      const { batch_id, picker_id, overdue } = trip.batch;
+      const classes = [overdue && "overdue", trip === focus && "selected", hasRoom(trip.ahead[0]) && "named"];
+      return this.marker(
+        ["truck", ...classes.filter(Boolean)].join("."),
+        trip.ahead[0],
+        { "data-key": batch_id, ...opens("batch", batch_id) },
+        svg("circle", { r: trip === focus ? 7 : 5.5 }),
+        svg("text", { y: -12 }, short(picker_id)),
+      );
+    });
+  }
+}
+
+function short(label) {
+  const characters = [...label];
+  return characters.length > LABEL_CHARACTERS ? `${characters.slice(0, LABEL_CHARACTERS - 1).join("")}…` : label;
+}
