@@ -6,12 +6,11 @@ import time
 from pathlib import Path
 from statistics import mean
 
-from dispatcher.warehouse.orders_file import read_orders
-
 from benchmarks.methods import metres, warm_up
 from dispatcher.batching.waves import Effort
 from dispatcher.simulation.day import generate_orders
 from dispatcher.simulation.reference import reference_site
+from dispatcher.warehouse.orders_file import read_orders
 from dispatcher.warehouse.site_file import load_site
 
 
@@ -40,9 +39,7 @@ def main():
         wave, began = generate_orders(site, count), time.perf_counter()
         metres(site, wave, "sa-remix", Effort(moves_per_order=args.moves_per_order, threads=1))
         seconds.append(time.perf_counter() - began)
-        print(
-            f"{count:,} orders, {args.moves_per_order:,} moves each, one thread: {seconds[-1]:.1f} s"
-        )
+        print(f"{count:,} orders, {args.moves_per_order:,} moves each, one thread: {seconds[-1]:.1f} s")
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"  {seconds[1] / seconds[0]:.1f} times as long; peak memory {peak_mb:.0f} MB")
 

@@ -13,7 +13,6 @@ from pathlib import Path
 from statistics import mean
 
 import numpy as np
-from dispatcher.warehouse.orders_file import read_orders
 from scipy.stats import rankdata
 
 from benchmarks.henn import read_instance
@@ -27,6 +26,7 @@ from dispatcher.routing.workspace import EXACT_STATES
 from dispatcher.simulation.day import generate_orders
 from dispatcher.simulation.reference import reference_site
 from dispatcher.warehouse.errors import InputError
+from dispatcher.warehouse.orders_file import read_orders
 from dispatcher.warehouse.site_file import load_site
 
 CASES = ((2, True), (3, True), (4, True), (3, False))
@@ -91,9 +91,7 @@ def compare(args):
     )
     errors = rank_errors(site)
     tenth = len(errors) // 10
-    print(
-        f"\nRank error: {errors[:tenth].mean():.1%} for the best tenth, {errors.mean():.1%} in all"
-    )
+    print(f"\nRank error: {errors[:tenth].mean():.1%} for the best tenth, {errors.mean():.1%} in all")
     if args.plot:
         plot(results, errors, args.plot)
 

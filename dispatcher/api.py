@@ -1,10 +1,70 @@
 """The public Python API. Every other name in the three packages may change between releases."""
 
+import json
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import Any
+
+from pandas import DataFrame
+
+from dispatcher.assignment.planner import Planner
 from dispatcher.planning.plan import WavePlan, plan
 from dispatcher.warehouse.errors import InputError
 from dispatcher.warehouse.history_file import read_history
+from dispatcher.warehouse.order import Order
 from dispatcher.warehouse.orders_file import read_orders
+from dispatcher.warehouse.picker import Picker
 from dispatcher.warehouse.pickers_file import read_pickers
+from dispatcher.warehouse.site import Site
 from dispatcher.warehouse.site_file import load_site
+from dispatcher.wave.lockstep import Lockstep
+from estimators.errors import SkillError
+from estimators.skill_file import load_skills, save_skills
+from estimators.skills import Skills
+from estimators.table import Workload
+from streams.decisions import Decision
 
-__all__ = ["InputError", "WavePlan", "load_site", "plan", "read_history", "read_orders", "read_pickers"]
+__all__ = [
+    "Decision",
+    "InputError",
+    "Order",
+    "Picker",
+    "Site",
+    "SkillError",
+    "Skills",
+    "Wave",
+    "WavePlan",
+    "Workload",
+    "fit",
+    "load_site",
+    "load_skills",
+    "plan",
+    "read_history",
+    "read_orders",
+    "read_pickers",
+    "save_skills",
+]
+
+
+def fit(history: DataFrame, site: Site | None = None) -> Skills:
+    """Fit skill models to what `read_history` gives, by the site's `[skills]` settings if there is one."""
+    from estimators.fitting import fit_skills
+
+    return fit_skills(history, site.skills if site else None)
+
+
+class Wave:
+    """The rolling wave, on the caller's clock. The same steps and seed give the same decisions."""
+
+    def __init__(self, site: Site, skills: Skills | None = None, *, seed: int = 0) -> None:
+        models = skills.copy() if skills else Skills.prior(site.skills)
+        self._lockstep = Lockstep(site, models, Planner(site, seed))
+
+    def step(self, time: datetime, events: Iterable[Mapping[str, Any]] = ()) -> list[Decision]:
+        """Apply events that happen at `time`, and give all that is decided by then, rejects included."""
+        wave = self._lockstep.wave
+        now = wave.state.epoch(time)
+        decisions = self._lockstep.catch_up(now)
+        for event in events:
+            decisions += wave.receive(json.dumps(dict(event), default=str).encode(), now, "the Python API")
+        return decisions + self._lockstep.decide(now)

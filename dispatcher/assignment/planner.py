@@ -68,7 +68,7 @@ class Planner:
 
     def _plannable(self, snapshot: Snapshot) -> Snapshot:
         takers = eligibility(snapshot.orders, snapshot.pickers).any(axis=1)
-        orders = [entry for entry, taken in zip(snapshot.orders, takers.tolist(), strict=True) if taken]
+        orders = [snapshot.orders[row] for row in np.flatnonzero(takers).tolist()]
         return replace(snapshot, orders=tuple(orders[: self._window.admit([e.order for e in orders])]))
 
     def _carry_over(self, snapshot: Snapshot) -> tuple[list[Entry], list[int]]:
