@@ -87,7 +87,8 @@ class Planning:
             began = time.monotonic()
             search = in_daemon_thread(partial(planner.improve, snapshot, self._moves))
             await asyncio.wait([search], timeout=TURN_S)
-        plan = await asyncio.wait_for(search, STUCK_S)
+        async with asyncio.timeout(STUCK_S):
+            plan = await search
         seconds = time.monotonic() - began
         self._desk.metrics.planned(plan, seconds)
         if any(plan.timelines.values()):

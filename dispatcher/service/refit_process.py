@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from dispatcher.wave.history import FinishedBatch
 
 GIVE_UP_S = 1800
+NICENESS = 5
+"""It yields to the service, yet still finishes on a busy host."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -85,7 +87,7 @@ def _end_with_parent() -> None:
 
 def _main() -> None:
     if hasattr(os, "nice"):
-        os.nice(19)
+        os.nice(NICENESS)
     answer = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     job = Job(*pickle.load(sys.stdin.buffer))

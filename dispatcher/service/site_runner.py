@@ -65,7 +65,8 @@ class SiteRunner:
             await self._dealt.wait()
             began = time.monotonic()
             try:
-                await self._tenure()
+                # A task of its own, because a task group that fails leaves its parent marked as cancelling.
+                await asyncio.create_task(self._tenure())
             except Exception as error:
                 while isinstance(error, ExceptionGroup):
                     error = error.exceptions[0]
@@ -108,7 +109,8 @@ class SiteRunner:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(planning.run())
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(planning.first_slice.wait(), FIRST_PLAN_S)
+                    async with asyncio.timeout(FIRST_PLAN_S):
+                        await planning.first_slice.wait()
                 await steps.catch_up()
                 desk.wave = wave
                 for feed in feeds:
