@@ -56,3 +56,4 @@ class ClosedBatch:
     """None once the picker has been erased."""
     unreported: dict[str, int] = field(default_factory=dict)
     """The orders and versions of a revoked batch, which a silent terminal may yet report as picked."""
+    changes: dict[str, Change] = field(default_factory=dict)

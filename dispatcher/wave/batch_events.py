@@ -32,8 +32,7 @@ def _report_open(state: State, batch: OpenBatch, event: Report, received: float 
     _check_named(event, [shortage.order_id for shortage in event.short], known)
     check_shortages(state, event, batch.bins.keys() - batch.changes.keys())
 
-    worked_to = event.revision or batch.revision
-    unseen = {name: change for name, change in batch.changes.items() if change.revision > worked_to}
+    unseen = _unseen(event, batch)
     member = state.crew.members[batch.picker_id]
     finished = state.now if received is None or received < batch.assigned_at else received
     if isinstance(event, BatchCompleted):
@@ -49,7 +48,7 @@ def _report_open(state: State, batch: OpenBatch, event: Report, received: float 
         settle(state, event, state.orders[order_id], finished)
     road.close(state, batch, _outcome(event))
     for order_id in _picked(event, [name for name in unseen if name not in batch.bins]):
-        settle_stray(state, event, order_id, unseen[order_id].version)
+        settle_stray(state, event, order_id, unseen[order_id])
     heard_from(state, member)
 
 
@@ -58,12 +57,22 @@ def _report_closed(state: State, batch: ClosedBatch, event: Report) -> None:
         return
     if batch.outcome != "revoked":
         raise Rejected("too_late", f"batch {event.batch_id} was already {batch.outcome}")
-    versions, batch.unreported, batch.outcome = batch.unreported, {}, _outcome(event)
+    versions = batch.unreported | _unseen(event, batch)
+    batch.outcome, batch.unreported, batch.changes = _outcome(event), {}, {}
     state.touch("batch", event.batch_id)
     for order_id in _picked(event, versions):
         settle_stray(state, event, order_id, versions[order_id])
     if member := state.crew.members.get(event.picker_id):
         heard_from(state, member)
+
+
+def _unseen(event: Report, batch: OpenBatch | ClosedBatch) -> dict[str, int]:
+    """The orders that changed after the revision that the picker worked to, as the terminal showed them."""
+    if event.revision is None:
+        return {}
+    return {
+        name: change.version for name, change in batch.changes.items() if change.revision > event.revision
+    }
 
 
 def _outcome(event: Report) -> Outcome:

@@ -20,8 +20,7 @@ def place(state: State, event: OrderPlaced, received: float) -> None:
     if entry and event.version <= entry.version:
         return
     _check_room(state, event, entry)
-    due = None if event.due is None else state.epoch(event.due)
-    order = admit(state.site, event, entry.placed_at if entry else received, due)
+    order = admit(state, event, entry.placed_at if entry else received)
     if entry:
         _amend(state, entry, order, event.version)
         return

@@ -1,6 +1,6 @@
 """Orders kept in sorted sequence."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from heapq import merge
 
@@ -12,21 +12,27 @@ Rank = Callable[[OpenOrder], tuple[float, ...]]
 class Ranking:
     """A sorted list. Every rank ends in the order's serial number, so no two are equal."""
 
-    __slots__ = ("orders", "rank")
+    __slots__ = ("_ranks", "orders", "rank")
 
-    def __init__(self, rank: Rank) -> None:
+    def __init__(self, rank: Rank, orders: Iterable[OpenOrder] = ()) -> None:
         self.rank = rank
-        self.orders: list[OpenOrder] = []
+        self.orders = sorted(orders, key=rank)
+        self._ranks = list(map(rank, self.orders))
 
     def add(self, entry: OpenOrder) -> None:
-        insort(self.orders, entry, key=self.rank)
+        rank = self.rank(entry)
+        index = bisect_left(self._ranks, rank)
+        self._ranks.insert(index, rank)
+        self.orders.insert(index, entry)
 
     def remove(self, entry: OpenOrder) -> None:
-        del self.orders[bisect_left(self.orders, self.rank(entry), key=self.rank)]
+        index = bisect_left(self._ranks, self.rank(entry))
+        del self._ranks[index], self.orders[index]
 
     def count_below(self, value: float) -> int:
         """How many orders have a rank whose first part is less than `value`."""
-        return bisect_left(self.orders, (value,), key=self.rank)
+        bound: tuple[float, ...] = (value,)
+        return bisect_left(self._ranks, bound)
 
 
 def merged(rankings: Iterable[Ranking]) -> Iterator[OpenOrder]:

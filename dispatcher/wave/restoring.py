@@ -57,7 +57,7 @@ class _Loader:
         elif kind == "order" and "outcome" in fields:
             state.closed_orders[name] = _CLOSED_ORDER.validate_python(fields)
         elif kind == "order":
-            self._orders[name] = revive(state.site, name, _OPEN_ORDER.validate_python(fields))
+            self._orders[name] = revive(state, name, _OPEN_ORDER.validate_python(fields))
         elif kind == "batch" and "outcome" in fields:
             state.closed_batches[name] = _CLOSED_BATCH.validate_python(fields)
         elif kind == "batch":

@@ -90,7 +90,8 @@ def take_out(state: State, batch: OpenBatch, order_id: str, version: int, reason
 def revoke(state: State, batch: OpenBatch, reason: str, versions: dict[str, int]) -> None:
     announce_revocation(state, batch, reason)
     state.crew.members[batch.picker_id].revoked = (batch.batch_id, reason)
-    close(state, batch, "revoked").unreported = versions
+    closed = close(state, batch, "revoked")
+    closed.unreported, closed.changes = versions, batch.changes
 
 
 def announce_revocation(state: State, batch: OpenBatch, reason: str) -> None:

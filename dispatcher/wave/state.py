@@ -5,6 +5,7 @@ from collections import OrderedDict, deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from functools import lru_cache
 from typing import Literal
 
 from dispatcher.warehouse.picker import Picker
@@ -20,6 +21,7 @@ from streams.decisions import Decision, EventRejected
 
 RecordKind = Literal["site", "order", "batch", "picker", "skills", "skill"]
 _REJECTS_KEPT = 50
+_LOCATIONS_CACHED = 2**16
 
 
 class State:
@@ -32,6 +34,7 @@ class State:
         self.site = site
         self.settings = site.dispatch
         self.skills = skills
+        self.locate = lru_cache(_LOCATIONS_CACHED)(site.layout.locate)
         self.now = -math.inf
 
         self.ledger = Ledger()

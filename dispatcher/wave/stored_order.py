@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from dispatcher.warehouse.errors import UnknownLocationError
 from dispatcher.warehouse.order import Line, Order
-from dispatcher.warehouse.site import Site
 from dispatcher.wave.admission import check_fits
 from dispatcher.wave.open_order import OpenOrder
+from dispatcher.wave.state import State
 from streams.rejection import Rejected
 
 
@@ -53,13 +53,14 @@ def store(entry: OpenOrder) -> StoredOrder:
     )
 
 
-def revive(site: Site, order_id: str, stored: StoredOrder) -> OpenOrder:
+def revive(state: State, order_id: str, stored: StoredOrder) -> OpenOrder:
     """The order on today's site. If that no longer allows it, `misfit` says why."""
+    site = state.site
     problems: list[str] = []
 
     def node(location: str) -> int:
         try:
-            return site.layout.node(location)
+            return state.locate(location).node
         except UnknownLocationError as error:
             problems.append(str(error))
             return site.layout.depot

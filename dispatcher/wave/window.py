@@ -75,11 +75,10 @@ def _liftable(queue: Queue, ranking: Ranking, mass_kg: float, size: int) -> Rank
     light = queue.by_mass.count_below(mass_kg)
     if light == len(queue):
         return ranking
-    found = Ranking(ranking.rank)
-    found.orders = [entry for entry in ranking.orders[: _SCAN_FACTOR * size] if entry.order.mass_kg < mass_kg]
-    if len(found.orders) < min(light, size):
-        found.orders = sorted({*found.orders, *queue.by_mass.orders[: min(light, size)]}, key=ranking.rank)
-    return found
+    found = {entry for entry in ranking.orders[: _SCAN_FACTOR * size] if entry.order.mass_kg < mass_kg}
+    if len(found) < min(light, size):
+        found.update(queue.by_mass.orders[: min(light, size)])
+    return Ranking(ranking.rank, found)
 
 
 def _mass_limits(state: State, pickers: Sequence[Picker]) -> dict[Queue, float]:

@@ -159,11 +159,14 @@ def test_a_report_after_a_recall_does_not_close_an_order_amended_since():
         (3, {}),
     ],
 )
-def test_a_completion_of_an_old_revision_reports_what_the_picker_never_saw(revision, conflicts):
+@pytest.mark.parametrize("recalled", [False, True])
+def test_a_completion_of_an_old_revision_reports_what_the_picker_never_saw(revision, conflicts, recalled):
     floor = Floor()
     batch = floor.on_the_road()
     floor.send("order.cancelled", order_id="A")
     floor.place("B", version=2, lines=lines("06-06"))
+    if recalled:
+        floor.send("batch.recalled", batch_id=batch.batch_id)
     assert {d.order_id: d.code for d in floor.complete(batch, revision=revision)} == conflicts
 
 

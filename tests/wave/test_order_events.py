@@ -2,7 +2,7 @@ import pytest
 
 from streams.codec import encode
 from streams.message import MAX_EVENT_BYTES, MAX_IDENTIFIER, MAX_LINES
-from tests.wave.floor import Floor, ids, kinds, lines, only, stamp
+from tests.wave.floor import LAYOUT, Floor, ids, kinds, lines, only, stamp
 
 
 def picks(batch, order_id):
@@ -26,6 +26,13 @@ def test_a_batch_has_each_line_once_in_sequence_and_ends_each_order_at_its_drop(
     # 5 + 6 to the first pick, 6 + 5 + 2 to the second, 2 + 15 to the drop, and 15 home.
     assert batch.distance_m == 56
     assert (batch.picker_id, batch.truck_id, batch.revision) == ("P1", "T-P1", 1)
+
+
+def test_a_stop_has_the_sites_spelling_and_by_default_its_locations_level():
+    floor = Floor(layout=LAYOUT | {"pattern": "A{aisle}-{slot}-{level}"}, trucks={"default": {"bins": 1}})
+    floor.place("A", lines=lines("A2-3-4") + lines("A2-3-4", level=1), dropoff="d1")
+    first, second, drop = only(floor.ask()).stops
+    assert (first.level, second.level, drop.location) == (2, 1, "D1")
 
 
 @pytest.mark.parametrize("stage", ["waiting", "on_the_road", "done"])

@@ -6,8 +6,10 @@ import sys
 import pytest
 
 from dispatcher.assignment.snapshot import Plan, PlannedBatch
+from dispatcher.wave.history import FinishedBatch, history_frame
 from dispatcher.wave.lockstep import Lockstep
 from dispatcher.wave.replay import Replay
+from estimators.refit import FIRST_REFIT, Refit
 from estimators.skills import Skills
 from streams.codec import decode
 from tests.wave.floor import HOUR, START, ids, lines, only, small_site, stamp
@@ -138,6 +140,27 @@ def test_lockstep_plans_only_before_an_assignment_and_longer_for_a_new_backlog()
 def test_lockstep_without_a_planner_is_first_come():
     events = [placed(name, 0) for name in "CBA"] + [placed("D", 0, priority=9, due=stamp(START + 60))]
     assert ids(only(lockstep().step(START, decoded(*events, asks("P1", 0))))) == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize("refit", [True, False])
+def test_lockstep_refits_on_the_batches_that_it_has_seen(refit, monkeypatch):
+    fitted, histories = Skills.prior(small_site().skills), []
+
+    def pretend_to_fit(current, history):
+        histories.append(history)
+        return Refit("adopted", "", fitted)
+
+    monkeypatch.setattr("estimators.refit.refit", pretend_to_fit)
+    given = history_frame([FinishedBatch("B", "past", START - HOUR, 300, 3, 9, 80, 20, 1, 0, 300)])
+    driver = lockstep(history=given, refit=refit)
+    for number in range(FIRST_REFIT):
+        now = START + 200 * number
+        batch = only(
+            driver.step(now, decoded(*(placed(f"{number}-{n}", 0) for n in range(3)), asks("P1", 0)))
+        )
+        driver.step(now + 100, decoded(event("batch.completed", 0, batch_id=batch.batch_id, picker_id="P1")))
+    assert (driver.wave.skills is fitted) == refit
+    assert [list(history.seconds) for history in histories] == [[300] + [100] * FIRST_REFIT] * refit
 
 
 def command(folder, *arguments):

@@ -6,6 +6,10 @@ import pytest
 from dispatcher.wave.history import FinishedBatch, history_frame
 from dispatcher.wave.records import RecordError
 from dispatcher.wave.view import crew
+from dispatcher.wave.wave import Wave
+from estimators.settings import SkillSettings
+from estimators.skills import Skills
+from estimators.table import Workload
 from streams.codec import decode
 from tests.wave.floor import LAYOUT, START, Floor, ids, kinds, lines, only
 
@@ -118,3 +122,30 @@ def test_history_records_of_version_1_are_read():
     assert FinishedBatch.decode(batch.encode()) == batch
     row = history_frame([batch]).iloc[0]
     assert (row.picker_id, row.seconds, row.finished.isoformat()) == ("P1", 200, "2026-03-02T06:03:20+00:00")
+
+
+def model(fitted_at, picker_id):
+    skills = Skills.prior(SkillSettings())
+    skills = Skills(skills.population._replace(fitted_at=fitted_at), {}, skills.settings)
+    assert skills.observe(picker_id, START, 300, Workload(20, 300, 50, 1, 0.5))
+    return skills
+
+
+@pytest.mark.parametrize(("given_at", "kept"), [(None, "stored"), (START, "stored"), (START + 1, "given")])
+def test_the_stored_model_is_kept_unless_the_given_one_was_fitted_later(given_at, kept):
+    floor = Floor()
+    floor.wave.adopt(model(START - 1, "replaced"))
+    floor.store()
+    floor.wave.adopt(model(START, "stored"))
+    floor.store()
+    floor.wave = Wave.restore(floor.site, floor.records, model(given_at, "given"))
+    floor.store()
+    assert floor.wave.skills.picker_ids == [kept]
+    assert [key for key in floor.records if key.startswith("skill/")] == [f"skill/{kept}"]
+
+
+def test_switching_to_a_pooled_model_deletes_the_pickers_own():
+    floor = Floor()
+    floor.wave.adopt(model(START, "P1"))
+    floor.restart(skills={"pooled": True})
+    assert "skill/P1" not in floor.records
