@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from dispatcher.simulation.demo import Demo, Progress
 
 _WORLDS = {
-    World.LOGLINEAR: "Pickers follow the thesis's model. With --world additive, which is less kind, it saves less.",
+    World.LOGLINEAR: "Pickers follow the thesis's model. With --world additive there is less to save.",
     World.ADDITIVE: "Pickers need a fixed time for each line, metre, kilogram, high pick and cubic metre.",
 }
 
@@ -78,11 +78,10 @@ def print_comparison(comparison: "Comparison", world: World) -> None:
     console.print(f"\n[bold]The dispatcher {verdict} picking time against first-come batching.[/]\n")
     console.print(table)
     console.print(
-        f"\nSimulated: the same {comparison.orders:,} orders, crew and luck, with shortest tours on both sides."
+        f"\nSimulated: the same {comparison.orders:,} orders, crew and luck, and shortest tours for both."
     )
     if comparison.orders < comparison.of_orders:
         console.print(
-            f"They are those of {comparison.of_orders:,} that the crew had been given. "
-            "A part of a shift is only a rough guide."
+            f"The crew had not been given all {comparison.of_orders:,}, so this is only a rough guide."
         )
     console.print(_WORLDS[world])

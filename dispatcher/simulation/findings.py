@@ -62,6 +62,8 @@ class Findings:
 
     crew: str
     about_crew: str
+    moves: int
+    """Of search, per decision."""
     rows: Sequence[Row]
     staffing: Sequence[Staffing]
     compared_at: int
@@ -78,12 +80,12 @@ def worst_late_share(replication: Replication) -> float:
     return max(shift.late_orders / shift.orders for shift in replication)
 
 
-def summarise(crew: str, about_crew: str, runs: Runs, late_limit: float) -> Findings:
+def summarise(crew: str, about_crew: str, moves: int, runs: Runs, late_limit: float) -> Findings:
     rows = [_row(size, policy, runs[size, policy], runs[size, Policy.FIRST_COME]) for size, policy in runs]
     policies = dict.fromkeys(row.policy for row in rows)
     staffing = {policy: _staffing([r for r in rows if r.policy == policy], late_limit) for policy in policies}
     compared_at = staffing[Policy.FIRST_COME].enough or max(row.pickers for row in rows)
-    return Findings(crew, about_crew, rows, list(staffing.values()), compared_at)
+    return Findings(crew, about_crew, moves, rows, list(staffing.values()), compared_at)
 
 
 def _row(size: int, policy: Policy, own: Sequence[Replication], baseline: Sequence[Replication]) -> Row:

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 
-from dispatcher.simulation.day import generate_orders, shift_start
+from dispatcher.batching.first_come import first_come
+from dispatcher.simulation.day import RELEASE_S, generate_orders, shift_start
+from dispatcher.simulation.fleet import deal_trucks
 from dispatcher.warehouse.errors import InputError
 from dispatcher.warehouse.order import Order
 from dispatcher.warehouse.site import Site
@@ -38,9 +40,10 @@ class WorkingHours:
 
 def generated_shift(site: Site, count: int, seed: int = 0, hours: WorkingHours | None = None) -> Shift:
     """A generated day, whose orders arrive over the same share of the shift however long that is."""
-    seconds = (hours and hours.seconds) or USUAL_SHIFT_S + 3600
+    usual_s = RELEASE_S + WIND_DOWN_S
+    seconds = (hours.seconds if hours else None) or usual_s
     start = shift_start(site)
-    orders = generate_orders(site, count, start, seed, pace=(USUAL_SHIFT_S + 3600) / seconds)
+    orders = generate_orders(site, count, start, seed, pace=usual_s / seconds)
     return _shift(None, start, seconds, orders)
 
 
@@ -76,14 +79,28 @@ def on_days(shifts: Sequence[Shift], days: Sequence[date]) -> list[Shift]:
 
 def busiest(site: Site, shifts: Sequence[Shift], batches: int) -> list[Shift]:
     """The shifts with most lines that together make about this many batches, and always at least one."""
-    room = batches * max(truck.bins for truck in site.trucks.values())
     chosen: list[Shift] = []
     for shift in sorted(shifts, key=lines_in, reverse=True):
-        room -= len(shift.orders)
-        if room < 0 and chosen:
+        batches -= batches_in(site, shift)
+        if batches < 0 and chosen:
             break
         chosen.append(shift)
     return sorted(chosen, key=lambda shift: shift.start)
+
+
+def describe(site: Site, shifts: Sequence[Shift]) -> str:
+    orders, lines = sum(len(shift.orders) for shift in shifts), sum(map(lines_in, shifts))
+    amount = f"{orders:,} orders with {lines:,} lines"
+    if len(shifts) > 1:
+        return f"{amount}, in {len(shifts)} shifts from {shifts[0].day} to {shifts[-1].day}."
+    shift = shifts[0]
+    when = f" from {datetime.fromtimestamp(shift.start, site.timezone):%Y-%m-%d %H:%M}" if shift.day else ""
+    return f"{amount}, in a shift of {(shift.end - shift.start) / 3600:.1f} hours{when}."
+
+
+def batches_in(site: Site, shift: Shift) -> int:
+    """About how many it makes."""
+    return len(first_come(shift.orders, site.trucks[deal_trucks(site, shift.orders, 1)[0]]))
 
 
 def lines_in(shift: Shift) -> int:
