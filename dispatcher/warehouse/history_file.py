@@ -5,7 +5,6 @@ from datetime import UTC, tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dispatcher.warehouse.errors import InputError
 from dispatcher.warehouse.pick_log import PICK_LOG, batches_of_log
 from dispatcher.warehouse.site import Site
 from dispatcher.warehouse.tables.header import Form
@@ -40,8 +39,6 @@ def read_history(path: str | Path, site: Site | None = None) -> "pd.DataFrame":
         columns = batches_of_log(table, site)
     else:
         columns = _batches(table, site.timezone if site else UTC)
-    if not len(table):
-        raise InputError(f"{path}: has a header, but no batches")
     if table.form is PICK_LOG and site is None:
         log.warning("%s: without a site, the distances of a pick log are unknown", path)
     history = pd.DataFrame(columns).astype(dict.fromkeys(_MEASURES, float))

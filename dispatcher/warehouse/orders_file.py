@@ -1,11 +1,12 @@
 """Reads an orders file: a row per line, in picking sequence."""
 
+import logging
 from collections.abc import Sequence
 from datetime import time
 from pathlib import Path
 from typing import TypeVar
 
-from dispatcher.warehouse.errors import InputError, quoted
+from dispatcher.warehouse.errors import quoted
 from dispatcher.warehouse.layout import DEPOT
 from dispatcher.warehouse.order import Line, Order
 from dispatcher.warehouse.site import Site
@@ -15,6 +16,8 @@ from dispatcher.warehouse.tables.reader import read_table
 from dispatcher.warehouse.tables.table import MAX_AMOUNT, Table
 from dispatcher.warehouse.truck import why_too_big
 from streams.message import MAX_LINES
+
+log = logging.getLogger(__name__)
 
 Value = TypeVar("Value")
 
@@ -46,8 +49,10 @@ def read_orders(path: str | Path, site: Site) -> list[Order]:
             table.complain(rows[0], None, f"order {quoted(order_id)} is too big for every truck: {excess}")
         orders.append(order)
     table.problems.raise_any()
-    if not orders:
-        raise InputError(f"{path}: has a header, but no orders")
+    if table.ignored and "quantity" not in table and "quantity" not in site.files.columns:
+        log.warning(
+            "%s: each line counts as one unit; if a column has quantities, name it in [columns]", path
+        )
     return orders
 
 

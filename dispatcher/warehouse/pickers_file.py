@@ -4,7 +4,7 @@ import math
 from datetime import date, datetime, time, timedelta, tzinfo
 from pathlib import Path
 
-from dispatcher.warehouse.errors import InputError, quoted
+from dispatcher.warehouse.errors import quoted
 from dispatcher.warehouse.picker import Picker
 from dispatcher.warehouse.site import Site
 from dispatcher.warehouse.site_columns import truck_types
@@ -45,8 +45,6 @@ def read_pickers(path: str | Path, site: Site, start: float) -> list[Picker]:
                 Picker(picker_id, truck, truck_id, skills or frozenset(), free_at, shift_end, mass_cap)
             )
     table.problems.raise_any()
-    if not pickers:
-        raise InputError(f"{path}: has a header, but no pickers")
     return pickers
 
 

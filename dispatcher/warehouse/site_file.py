@@ -46,7 +46,7 @@ def site_from_dict(config: Mapping[str, Any], folder: Path | None = None) -> Sit
 def inspect_site(path: Path) -> Inspection:
     try:
         text = decode(read_bytes(path), path)
-        config = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        config = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
     except InputError as error:
         return Inspection(None, list(error.problems))
     except (ValueError, RecursionError) as error:

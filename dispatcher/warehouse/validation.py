@@ -1,15 +1,13 @@
 """Checks tables of settings, and words what is wrong for the person who wrote them."""
 
+import os
 from collections.abc import Mapping
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
-from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 from dispatcher.warehouse.errors import InputError, did_you_mean
-
-ENVIRONMENT_PREFIX = "PICK_DISPATCHER_"
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -26,18 +24,6 @@ _WORDING = {
 }
 
 
-class _Overrides(BaseSettings):
-    """Variables such as PICK_DISPATCHER_DISPATCH__MAX_WAIT_S."""
-
-    model_config = SettingsConfigDict(
-        env_prefix=ENVIRONMENT_PREFIX, env_nested_delimiter="__", env_ignore_empty=True
-    )
-
-    dispatch: dict[str, str] = {}
-    skills: dict[str, str] = {}
-    files: dict[str, str] = {}
-
-
 def validated(model: type[Model], table: object, name: str = "", overridden: Mapping[str, str] = {}) -> Model:
     """The table called `name` as a model. Raises an `InputError` with every problem in it."""
     try:
@@ -50,19 +36,21 @@ def validated(model: type[Model], table: object, name: str = "", overridden: Map
 
 
 def with_environment(model: type[Model], table: object, name: str) -> Model:
-    """As `validated`, after environment variables have had their say."""
-    try:
-        overridden = getattr(_Overrides(), name)
-    except (SettingsError, ValidationError):
-        example = f"{ENVIRONMENT_PREFIX}DISPATCH__MAX_WAIT_S"
-        raise InputError(f"an environment variable should name one table and key, like {example}") from None
+    """As `validated`, after variables such as PICK_DISPATCHER_DISPATCH__MAX_WAIT_S have had their say."""
+    prefix = _variable(name, "")
+    variables = {variable.upper(): value for variable, value in os.environ.items() if value}
+    overridden = {v.removeprefix(prefix).lower(): variables[v] for v in variables if v.startswith(prefix)}
     return validated(model, table, name, overridden)
+
+
+def _variable(table: str, key: int | str) -> str:
+    return f"PICK_DISPATCHER_{table}__{key}".upper()
 
 
 def _where(error: ErrorDetails, name: str, overridden: Mapping[str, str]) -> str:
     path = error["loc"]
     if path and path[0] in overridden:
-        return "the variable " + f"{ENVIRONMENT_PREFIX}{name}__{path[0]}".upper()
+        return f"the variable {_variable(name, path[0])}"
     steps = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path if step != "[key]"]
     return (name + "".join(steps)).lstrip(".")
 

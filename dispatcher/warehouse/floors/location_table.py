@@ -1,18 +1,17 @@
 """What the tables of locations have in common, on every kind of floor."""
 
-import re
 from collections.abc import Iterable, Sequence
+from string import ascii_letters
 from typing import TypeVar
 
 from dispatcher.warehouse.errors import quoted
 from dispatcher.warehouse.floors.codes import code_key
 from dispatcher.warehouse.floors.pattern import ordinal
 from dispatcher.warehouse.layout import DEPOT
+from dispatcher.warehouse.tables.numbers import parse_number
 from dispatcher.warehouse.tables.table import Table
 
 Place = TypeVar("Place")
-
-_LEVEL = re.compile(r"([0-9]{1,3})(?:[.,]0+)?|([A-Za-z])")
 
 
 def once_each(
@@ -44,7 +43,9 @@ def levels(table: Table) -> list[int | None]:
 
 
 def _level(cell: str) -> int:
-    found = _LEVEL.fullmatch(cell)
-    if found is None:
+    if len(cell) == 1 and cell in ascii_letters:
+        return ordinal(cell)
+    level = parse_number(cell, lambda: None, plain_csv=True)
+    if not (level.is_integer() and level >= 0):
         raise ValueError("should be a whole number or a letter")
-    return ordinal(found[1] or found[2])
+    return int(level)

@@ -146,7 +146,7 @@ def _complete(
     np.copyto(matrix, matrix.T.copy(), where=matrix == _EMPTY)
     for node, name in enumerate(names):
         if node not in row_numbers:
-            problems.add(header, None, f"{quoted(name)} has a column, but no row")
+            problems.add(header, None, f"{quoted(name)} has a column, but no row; a matrix has only nodes")
             continue
         if matrix[node, node] > 0:
             problems.add(row_numbers[node], None, "a node's distance to itself should be 0, or empty")

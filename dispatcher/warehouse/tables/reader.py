@@ -1,5 +1,6 @@
 """Opens a CSV, TSV or xlsx file, and finds the table in it."""
 
+import difflib
 import logging
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -40,10 +41,11 @@ def read_table(path: Path, files: FileSettings, *forms: Form) -> Table:
             log.warning("%s, row %d: repeats the header, and was skipped", path, number)
         else:
             table.append(number, cells)
-    unread = [title for title in table.ignored if title]
-    log.info(
-        "%s: read %s%s", path, table.describe(), f"; ignored {', '.join(map(repr, unread))}" * bool(unread)
-    )
+    if not len(table):
+        table.problems.raise_any()
+        raise InputError(f"{path}: has a header, but no rows")
+    log.info("%s: %s", path, table.describe())
+    _warn_of_near_misses(table, files)
     return table
 
 
@@ -62,6 +64,18 @@ def open_sheets(path: Path, files: FileSettings) -> list[Sheet]:
 
 def filled(rows: Iterator[Row]) -> Iterator[Row]:
     return (row for row in rows if "".join(row.cells).strip())
+
+
+def _warn_of_near_misses(table: Table, files: FileSettings) -> None:
+    """A misspelt optional column would otherwise give way to its default in silence."""
+    titles = {header_key(title): title for title in table.ignored}
+    for column in table.form.optional:
+        if column in table or column in files.columns:
+            continue
+        for key in difflib.get_close_matches(header_key(column), titles, n=1, cutoff=0.84):
+            log.warning(
+                "%s: ignored the column %r; if it is %s, say so in [columns]", table.path, titles[key], column
+            )
 
 
 def _repeats(cells: list[str], header: Header) -> bool:

@@ -1,5 +1,6 @@
 """A table's columns as values. A bad cell is noted in `problems`, and comes back as None."""
 
+import logging
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
@@ -15,6 +16,8 @@ from dispatcher.warehouse.tables.problems import AmbiguousError, Problems
 from dispatcher.warehouse.tables.settings import Spelling
 from dispatcher.warehouse.tables.sheet import StoredNumber, tidy
 from dispatcher.warehouse.tables.times import Moment, evident_order, parse_moment, seconds_since_epoch
+
+log = logging.getLogger(__name__)
 
 Value = TypeVar("Value")
 
@@ -44,7 +47,8 @@ class Table:
         self._places = {column: places[0] for column, places in header.places.items()}
         self._titles = {column: header.row.cells[place] for column, place in self._places.items()}
         self._cells: dict[str, list[str]] = {column: [] for column in self._places}
-        self.ignored = [t for place, t in enumerate(header.row.cells) if place not in self._places.values()]
+        unread = (title for place, title in enumerate(header.row.cells) if place not in self._places.values())
+        self.ignored = list(filter(None, unread))
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -59,9 +63,9 @@ class Table:
 
     def describe(self) -> str:
         """Which of the file's columns were taken for which of ours."""
-        return ", ".join(
-            ours if title == ours else f"{title!r} as {ours}" for ours, title in self._titles.items()
-        )
+        titles = sorted(self._titles.items(), key=lambda entry: self._places[entry[0]])
+        read = ", ".join(ours if title == ours else f"{quoted(title)} as {ours}" for ours, title in titles)
+        return f"read {read}" + (f"; ignored {', '.join(map(quoted, self.ignored))}" if self.ignored else "")
 
     def complain(self, index: int, column: str | None, complaint: str, kind: str | None = None) -> None:
         self.problems.add(self.row_numbers[index], self._titles.get(column or ""), complaint, kind)
@@ -91,6 +95,7 @@ class Table:
         for index, cell in enumerate(cells):
             if cell in failures:
                 self.complain(index, column, *failures[cell])
+        self._report_blanks(column, set(cells) - {"", *parsed, *failures})
         return list(map(parsed.get, cells))
 
     def names(self, column: str, longest: int = _LONGEST_NAME) -> list[str | None]:
@@ -157,6 +162,13 @@ class Table:
             times.append(seconds_since_epoch(moment, zone) if isinstance(moment, datetime) else None)
         return times
 
+    def _report_blanks(self, column: str, markers: set[str]) -> None:
+        if markers:
+            rows = [index for index, cell in enumerate(self._cells[column]) if cell in markers]
+            where = f"{self.path}, row {self.row_numbers[rows[0]]}, column {quoted(self._titles[column])}"
+            more = f" (and {len(rows) - 1:,} more like it)" if rows[1:] else ""
+            log.warning("%s: %r was read as an empty cell%s", where, self._cells[column][rows[0]], more)
+
     @cached_property
     def _date_order(self) -> str | None:
         cells = {cell for column in _DATES for cell in self._cells.get(column, ()) if not cell[:4].isdigit()}
@@ -190,7 +202,7 @@ def _name(cell: str, longest: int = _LONGEST_NAME) -> str:
         raise ValueError("holds a line break or another control character")
     if _SPREADSHEET_DAMAGE.fullmatch(cell):
         raise ValueError("is what a spreadsheet left of a name; export the column as text")
-    return unicodedata.normalize("NFC", str(cell))
+    return unicodedata.normalize("NFC", cell.replace("\xa0", " "))
 
 
 def _flag(cell: str) -> bool:

@@ -56,11 +56,11 @@ def _unicode_encoding(data: bytes) -> str | None:
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2:
             return encoding
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    # Other encodings seldom form UTF-8's sequences, so a file with more good ones than bad is damaged UTF-8.
+    text = data.decode("utf-8", "surrogateescape")
+    bad = len(text) - len(data.decode("utf-8", "ignore"))
+    good = len(text) - len(text.encode("ascii", "ignore")) - bad
+    return "utf-8" if good > bad or not bad else None
 
 
 def _guess_code_page(data: bytes, path: Path) -> str:
@@ -76,7 +76,7 @@ def _guess_code_page(data: bytes, path: Path) -> str:
     western = any(_WESTERN in m.could_be_from_charset and best and m.chaos <= best.chaos for m in matches)
     encoding = _WESTERN if western or best is None else best.encoding
     log.warning(
-        "%s: is not UTF-8, and was read as %s, which gives %s. If that is wrong, %s",
+        "%s: is not UTF-8, and was read as %s, which gives %s. If that is wrong, save it as UTF-8, or %s",
         path,
         encoding,
         quoted(cells[0].decode(encoding, "replace")),

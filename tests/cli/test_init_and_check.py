@@ -1,0 +1,106 @@
+import re
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from typer.testing import CliRunner
+
+from dispatcher.cli.app import app
+from dispatcher.warehouse.errors import InputError
+from dispatcher.warehouse.site_file import load_site
+
+SITES = Path(__file__).parents[1] / "fixtures" / "site" / "v1"
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_sites(tmp_path, monkeypatch):
+    shutil.copytree(SITES, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, arguments, catch_exceptions=False).output
+
+
+def test_init_writes_the_site_that_its_flags_describe():
+    run("init", "--id", "east", "--aisles", "4", "--slots", "7", "--blocks", "2", "--one-way", "--bins", "9")
+    site = load_site("site.toml")
+    grid = site.layout.grid
+    assert (site.site_id, site.trucks["default"].bins) == ("east", 9)
+    assert (grid.aisles, grid.one_way, grid.crossing_rows.tolist()) == (4, True, [0, 5, 9])
+
+
+def test_every_commented_key_is_a_real_one():
+    run("init")
+    Path("locations.csv").write_text("location,aisle,slot\nP1,1,40\n")
+    Path("site.toml").write_text(re.sub(r"(?m)^# (\w+ = )", r"\1", Path("site.toml").read_text()))
+    site = load_site("site.toml")
+    assert (site.layout.node("P1"), site.trucks["default"].max_units) == (site.layout.node("A-39-1"), 200)
+
+
+@pytest.mark.parametrize("floor", [("--edges", "edges.csv"), ("--distances", "distances.csv")])
+def test_init_finds_its_tables_from_another_folder(floor):
+    Path("sites").mkdir()
+    run("init", "sites/a.toml", *floor, "--depot", "dock", "--locations", "locations.csv")
+    assert load_site("sites/a.toml").layout.storage() == ["P1", "P2"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "problem"),
+    [
+        (["grid.toml"], "--force"),
+        (["--id", 'a"\nb'], "Kafka topics"),
+        (["--timezone", "Berlin"], "Europe/Berlin"),
+        (["--pattern", "{aisle}"], "pattern"),
+        (["--aisle-pitch", "nan"], "finite"),
+        (["--slots", "2", "--blocks", "3"], "only 2 slots"),
+        (["--edges", "a", "--distances", "b"], "not both"),
+        (["nowhere/site.toml"], "there is no folder"),
+    ],
+)
+def test_init_writes_nothing_wrong(arguments, problem):
+    with pytest.raises(InputError, match=problem):
+        run("init", *arguments)
+    assert not Path("site.toml").exists()
+    assert Path("grid.toml").read_bytes() == (SITES / "grid.toml").read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["grid", "graph", "matrix"])
+def test_check_draws_the_floor_and_says_how_it_read_the_files(kind):
+    Path("orders.csv").write_text("Order No,Location,Qty,Date,Note\n1,P1,2,3.4.2026,hello\n")
+    output = run("check", "--site", f"{kind}.toml", "orders.csv", "--draw", "floor.svg")
+    assert re.search(r"^@[- +]+D$", output, re.MULTILINE)
+    assert "'Qty' as quantity, 'Date' as released; ignored 'Note'" in output
+    assert "released from 3 Apr 2026" in output
+    assert output.endswith("No problems found.\n")
+    assert {"depot", "Gate"} <= set(ElementTree.parse("floor.svg").getroot().itertext())
+
+
+def test_check_lists_the_problems_of_every_file_at_once():
+    Path("graph.toml").write_text(Path("graph.toml").read_text().replace("nodes =", "nods ="))
+    Path("edges.csv").write_text(Path("edges.csv").read_text() + "c,trap,1,true\n")
+    Path("locations.csv").write_text("location,node\nP1,a\nP2,trap\n")
+    Path("orders.csv").write_text("order_id,location\n1,P3\n")
+    Path("pickers.csv").write_text("picker_id\nP\nP\n")
+    with pytest.raises(InputError) as caught:
+        run("check", "--site", "graph.toml", "orders.csv", "--pickers", "pickers.csv", "--history", "no.csv")
+    expected = [
+        "did you mean 'nodes'",
+        "to 'P2' and back",
+        "unknown location 'P3'",
+        "no such file",
+        "row 2 too",
+    ]
+    assert all(part in problem for part, problem in zip(expected, caught.value.problems, strict=True))
+
+
+def test_check_warns_of_a_matrix_with_a_shortcut():
+    Path("distances.csv").write_text(Path("distances.csv").read_text().replace("dock,0,3,9", "dock,0,3,90"))
+    assert "triangle inequality" in run("check", "--site", "matrix.toml")
+
+
+def test_check_says_what_it_could_not_check():
+    Path("edges.csv").unlink()
+    with pytest.raises(InputError, match=r"no such file\norders.csv: can be checked once"):
+        run("check", "--site", "graph.toml", "orders.csv")
