@@ -53,16 +53,19 @@ class Belief(NamedTuple):
 def picker_belief(experience: Experience, newcomer: Belief, noise: float) -> Belief:
     """Between a newcomer's coefficients and those that the picker's own batches suggest."""
     squares = experience.squares / noise**2
-    doubt = np.linalg.solve(np.eye(COEFFICIENTS) + newcomer.doubt @ squares, newcomer.doubt)
+    doubt = np.asarray(
+        np.linalg.solve(np.eye(COEFFICIENTS) + newcomer.doubt @ squares, newcomer.doubt), float
+    )
     pull = experience.products / noise**2 - squares @ newcomer.coefficients
-    return Belief(newcomer.coefficients + _apply(doubt, pull), np.asarray(doubt))
+    return Belief(newcomer.coefficients + _apply(doubt, pull), doubt)
 
 
 def newcomer_belief(population: Population, crew: Experience) -> Belief:
     """The population, moved by what the whole crew has done."""
     variance = population.noise**2
     # A picker's batches say only so much of the mean: their own deviation explains the rest.
-    discount = np.linalg.inv(np.eye(COEFFICIENTS) + crew.squares @ population.between / variance)
+    inflation = np.eye(COEFFICIENTS) + crew.squares @ population.between / variance
+    discount = np.asarray(np.linalg.inv(inflation), float)
     together = Experience.blank()._replace(
         squares=(discount @ crew.squares).sum(axis=0), products=_apply(discount, crew.products).sum(axis=0)
     )

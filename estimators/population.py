@@ -99,7 +99,7 @@ def _per_unit(scope: Scope) -> Floats:
 def _slope_units(scope: Scope) -> Floats:
     """What turns the thesis's slopes into this form's. Its mean batch has 1 m³, so all are elasticities."""
     form = scope.form
-    return np.where(form.logged, 1.0, _per_unit(scope)[1:]) * np.array(form.used)
+    return np.where(form.used, np.where(form.logged, 1.0, _per_unit(scope)[1:]), 0.0)
 
 
 def _about_centre(scope: Scope, slopes: Floats) -> Floats:

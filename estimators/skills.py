@@ -128,7 +128,8 @@ class Skills:
         }
 
     def erase(self, picker_id: str) -> None:
-        if picker_id != EVERYBODY and self.learners.pop(picker_id, None):
+        if picker_id != EVERYBODY and picker_id in self.learners:
+            del self.learners[picker_id]
             self._solved = None
 
     def expire(self, now: float) -> list[str]:

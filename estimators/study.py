@@ -16,8 +16,6 @@ from estimators.stepwise import Step, stepwise
 from estimators.training import train
 from estimators.validation import HeldOut, hold_out
 
-STAGES = 4
-
 
 class Study(NamedTuple):
     skills: Skills
@@ -39,7 +37,7 @@ def study(
     select: bool,
     begin: Callable[[str], None] = lambda _: None,
 ) -> Study:
-    """`begin` is told of each of the `STAGES`. Raises `SkillError`."""
+    """`begin` is told of each stage. Raises `SkillError`."""
     begin("Cleaning")
     cleaning = clean(history, settings)
     require(cleaning, FEWEST_BATCHES)

@@ -1,0 +1,111 @@
+"""`fit`: skill models from a history."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from dispatcher.cli.output_file import write_output
+from dispatcher.cli.skill_options import as_input_error, write_skills
+from dispatcher.warehouse.errors import InputError
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(fit)
+
+
+def _threshold(text: str) -> Any:
+    return typer.Option(metavar="N", help=text, rich_help_panel="Cleaning (overrides the site's settings)")
+
+
+def fit(
+    history: Annotated[Path, typer.Argument(metavar="HISTORY", help="Past batches, or a raw pick log.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to save the models, for --skills.")],
+    site_file: Annotated[
+        Path | None,
+        typer.Option("--site", metavar="FILE", help="Its settings apply, and its floor measures a pick log."),
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an HTML report with plots.")
+    ] = None,
+    stepwise: Annotated[
+        bool, typer.Option("--stepwise", help="Select the log-linear terms one by one.")
+    ] = False,
+    form: Annotated[
+        Literal["auto", "loglinear", "additive"] | None, typer.Option(help="Auto chooses by held-out error.")
+    ] = None,
+    pooled: Annotated[
+        bool, typer.Option("--pooled", help="One model, and nothing about any picker.")
+    ] = False,
+    min_orders: Annotated[int | None, _threshold("Leave out batches of fewer orders (2).")] = None,
+    min_seconds: Annotated[float | None, _threshold("Leave out shorter batches (5).")] = None,
+    max_seconds: Annotated[float | None, _threshold("Leave out longer batches (7200).")] = None,
+    max_speed_kmh: Annotated[float | None, _threshold("Leave out faster batches (10).")] = None,
+    max_order_mass_kg: Annotated[
+        float | None, _threshold("Leave out batches this heavy per order (600).")
+    ] = None,
+) -> None:
+    """Learn how long batches take each picker, and say how well that forecasts."""
+    from dispatcher.warehouse.history_file import read_history
+    from dispatcher.warehouse.site_file import load_site
+    from dispatcher.warehouse.validation import validated, with_environment
+    from estimators.settings import SkillSettings
+
+    _check_outputs([history, site_file], [out, report])
+    site = load_site(site_file) if site_file else None
+    flags = {
+        "form": form,
+        "pooled": pooled or None,
+        "min_orders": min_orders,
+        "min_seconds": min_seconds,
+        "max_seconds": max_seconds,
+        "max_speed_kmh": max_speed_kmh,
+        "max_order_mass_kg": max_order_mass_kg,
+    }
+    given = site.skills if site else with_environment(SkillSettings, {}, "skills")
+    settings = validated(
+        SkillSettings, given.model_dump() | {k: v for k, v in flags.items() if v is not None}
+    )
+    with _stages() as begin:
+        begin("Reading")
+        batches = read_history(history, site)
+
+        from dispatcher.cli.fit_summary import print_summary
+        from estimators.study import study
+
+        with as_input_error(f"{history}: "):
+            found = study(batches, settings, stepwise, begin)
+    write_skills(found.skills, out)
+    print_summary(found)
+    typer.echo(f"Saved the models to {out}.")
+    if report:
+        from dispatcher.cli.fit_report import fit_report
+
+        write_output(report, fit_report(found, history.name))
+        typer.echo(f"Wrote the report to {report}.")
+
+
+def _check_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> None:
+    """Before the fit, so that a slip costs neither the wait nor the history."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"{path} is named twice, and would be overwritten")
+        if not path.resolve().parent.is_dir():
+            raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
+        taken.add(path.resolve())
+
+
+@contextmanager
+def _stages() -> Iterator[Callable[[str], None]]:
+    """A bar on standard error that names the stage under way, if that is a terminal."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = "{task.description}", BarColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda stage: bar.update(task, description=stage)
