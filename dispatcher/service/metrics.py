@@ -3,7 +3,14 @@
 from collections.abc import Callable, Iterable
 from typing import Literal, get_args
 
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Gauge,
+    Histogram,
+    ProcessCollector,
+    disable_created_metrics,
+)
 
 from dispatcher.assignment.snapshot import Plan
 from dispatcher.service.wave_metrics import PREFIX, Reading, WaveCollector
@@ -23,6 +30,8 @@ class Metrics:
     """One service's instruments, in a registry of their own."""
 
     def __init__(self) -> None:
+        # The text format would give every counter a second series that only says when it began.
+        disable_created_metrics()  # type: ignore[no-untyped-call]
         self.registry = CollectorRegistry()
         ProcessCollector(registry=self.registry)
         self.waves = WaveCollector()
