@@ -27,11 +27,14 @@ def listen(host: str, port: int) -> socket.socket:
     """A listening socket. Port 0 takes any free port."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family)
     except OSError as error:
         raise InputError(
             f"cannot listen for HTTP on {host}:{port} ({error.strerror}); choose another address with --http"
         ) from error
+    # asyncio sets this only on sockets of its own making. Without it, a body waits 40 ms behind its header.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def url_of(listener: socket.socket) -> str:

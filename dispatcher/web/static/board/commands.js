@@ -10,7 +10,7 @@ const ANSWER_MS = 15_000;
 const QUESTIONS = {
   "batch.recalled": ({ batch_id }) => ({
     title: ["Recall batch ", name(batch_id), "?"],
-    text: "Its terminal tells the picker to stop. Every order in it waits again, even one that has been dropped.",
+    text: "Its terminal tells the picker to stop. Its orders wait again, but for those that the terminal reports as dropped.",
     verb: "Recall",
     reason: "Reason, shown to the picker (optional)",
   }),
@@ -43,7 +43,7 @@ export class Commands {
       await post(sitePath(this.siteId, "commands"), { ...event, ...answers });
       if (this.awaited) this.toast("Sent to the dispatcher.");
     } catch (error) {
-      this.toast(`Not sent. ${error.message}`, "red");
+      this.toast(`Not confirmed. ${error.message}`, "red");
     }
     this.onSent();
   }

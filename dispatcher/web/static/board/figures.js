@@ -7,7 +7,7 @@ export function figures({ overview }) {
   const { today, pickers, waiting, late, at_risk } = overview;
   const free = pickers.free + pickers.between;
   return [
-    figure("Orders waiting", [number(waiting), unit(`+ ${number(overview.on_the_road)} on the road`)], [
+    figure("Orders waiting", number(waiting), [
       waiting > 0 ? `Oldest ${duration(overview.oldest_age_s)}` : "None in the queue",
       overview.held > 0 && ` · ${number(overview.held)} held`,
     ]),
@@ -36,7 +36,7 @@ function timeSaved({ forecast_s, crew_forecast_s }) {
   const saved = crew_forecast_s - forecast_s;
   const share = crew_forecast_s > 0 && unit(percent(saved / crew_forecast_s));
   const amount = `${saved < 0 ? "−" : ""}${duration(Math.abs(saved))}`;
-  return figure("Time saved today", [saving(saved, amount), share], "Forecast, against the average picker");
+  return figure("Time saved today", [saving(saved, amount), share], "Forecast, against crew pace");
 }
 
 const saving = (value, text) => h(value > 0 ? "span.green-text" : "span", text);

@@ -10,14 +10,22 @@ export const boxes = (list) => list.map(([x, y, width, depth]) => `M${x},${-y}h$
 
 export const dots = (points) => points.map((point) => `M${onScreen(point)}h0`).join("");
 
-/** Cuts a line at a share of its length. The cut is the last point `behind` and the first `ahead`. */
-export function split(points, share) {
+// A guess that only the picture uses: the rest of a tour's time is spent standing at its stops.
+const DRIVING_SHARE = 0.4;
+
+/** Cuts a tour at a share of its time. The cut is the last point `behind` and the first `ahead`. */
+export function split(legs, share) {
+  // Each leg begins where the last one ended, so a stop is a step of no length.
+  const points = legs.flat();
   const lengths = points.slice(1).map(([x, y], i) => Math.hypot(x - points[i][0], y - points[i][1]));
-  let left = share * lengths.reduce((sum, length) => sum + length, 0);
+  const metres = lengths.reduce((sum, length) => sum + length, 0);
+  const stops = lengths.filter((length) => length === 0).length;
+  const times = lengths.map((length) => (length ? (DRIVING_SHARE * length) / metres : (1 - DRIVING_SHARE) / stops));
+  let left = share * times.reduce((sum, time) => sum + time, 0);
   let index = 0;
-  while (index < lengths.length - 1 && left > lengths[index]) left -= lengths[index++];
+  while (index < times.length - 1 && left > times[index]) left -= times[index++];
   const [from, to = from] = points.slice(index);
-  const part = lengths[index] ? Math.min(left / lengths[index], 1) : 0;
+  const part = times[index] ? Math.min(left / times[index], 1) : 0;
   const cut = from.map((value, axis) => value + (to[axis] - value) * part);
   return { behind: [...points.slice(0, index + 1), cut], ahead: [cut, ...points.slice(index + 1)] };
 }

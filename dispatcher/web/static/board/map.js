@@ -5,11 +5,12 @@ import { boxes, dots, onScreen, polyline, segments, split } from "./geometry.js"
 import { estimatedShare, opens } from "./parts.js";
 import { Viewport } from "./viewport.js";
 
-const MAX_NAMED_TRUCKS = 60;
 const MAX_NAMED_PLACES = 40;
 const LABEL_CHARACTERS = 12;
 const AISLE_NUMBER_PX = 26;
-const LABEL_BOX_PX = [30, 12];
+const TRUCK_PX = 5.5;
+const NAME_RISE_PX = 12;
+const CHARACTER_PX = 7;
 
 export class FloorMap {
   board = null;
@@ -45,7 +46,7 @@ export class FloorMap {
     const trips = this.board.batches.map((batch) => this.trip(batch)).filter(Boolean);
     const focus = trips.find(({ batch }) => batch.batch_id === this.focused);
     this.element.classList.toggle("focused", Boolean(focus));
-    this.element.style.setProperty("--tour-opacity", Math.min(0.6, 0.75 / Math.sqrt(trips.length)).toFixed(2));
+    this.element.style.setProperty("--tour-opacity", Math.min(0.6, 1.5 / Math.sqrt(trips.length)).toFixed(2));
     render(
       this.layer,
       svg("g", this.aisleNumbers()),
@@ -59,8 +60,8 @@ export class FloorMap {
   /** A batch with its route cut where its truck should be. Null until the route is here, or if it has no line. */
   trip(batch) {
     const legs = this.tours.of(batch.batch_id)?.legs;
-    const points = legs?.flat() ?? [];
-    return points.length > 0 ? { batch, legs, ...split(points, estimatedShare(batch, this.board.now)) } : null;
+    if (!legs?.some((leg) => leg.length > 0)) return null;
+    return { batch, legs, ...split(legs, estimatedShare(batch, this.board.now)) };
   }
 
   /** A group that stands at a point of the floor, and is drawn in pixels. */
@@ -75,24 +76,26 @@ export class FloorMap {
     const step = [1, 2, 5, 10, 20, 50, 100].find((every) => every * pitch >= AISLE_NUMBER_PX);
     return numbers
       .filter(([number]) => number % step === 0)
-      .map(([number, x]) => this.marker("aisle-number", [x, this.floor.bounds[3]], {}, svg("text", { y: -21 }, number)));
+      .map(([number, x]) => this.marker("aisle-number", [x, this.floor.bounds[3]], {}, svg("text", { y: -25 }, number)));
   }
 
   places() {
     const { depot, dropoffs } = this.floor;
     const others = Object.entries(dropoffs).filter(([, point]) => String(point) !== String(depot));
-    const place = (classes, point, label, shown) =>
+    const place = (classes, point, label, caption) =>
       this.marker(
         classes,
         point,
         {},
         svg("title", label),
         svg("rect", { x: -4, y: -4, width: 8, height: 8, rx: 1.5 }),
-        shown && svg("text", { y: 14, x: classes === "place" ? 0 : -4 }, short(label)),
+        caption,
       );
+    const caption = (label) => others.length <= MAX_NAMED_PLACES && svg("text", { y: 13 }, short(label));
     return [
-      others.map(([label, point]) => place("place", point, label, others.length <= MAX_NAMED_PLACES)),
-      depot && place("place.depot", depot, "Depot", true),
+      others.map(([label, point]) => place("place", point, label, caption(label))),
+      // Its name stands lower, because there is often a drop-off right beside it.
+      depot && place("place.depot", depot, "Depot", [svg("line", { y2: 18 }), svg("text", { y: 25 }, "Depot")]),
     ];
   }
 
@@ -119,22 +122,35 @@ export class FloorMap {
   }
 
   trucks(trips, focus) {
-    const named = [];
-    const hasRoom = (point) => {
-      const clash = (other) => LABEL_BOX_PX.every((size, axis) => Math.abs(other[axis] - point[axis]) < size * this.scale);
-      return named.length < MAX_NAMED_TRUCKS && !named.some(clash) && named.push(point) > 0;
-    };
+    const named = this.withRoomForNames(trips);
     return trips.map((trip) => {
       const { batch_id, picker_id, overdue } = trip.batch;
-      const classes = [overdue && "overdue", trip === focus && "selected", hasRoom(trip.ahead[0]) && "named"];
+      const classes = [overdue && "overdue", trip === focus && "selected", named.has(trip) && "named"];
       return this.marker(
         ["truck", ...classes.filter(Boolean)].join("."),
         trip.ahead[0],
         { "data-key": batch_id, ...opens("batch", batch_id) },
-        svg("circle", { r: trip === focus ? 7 : 5.5 }),
-        svg("text", { y: -12 }, short(picker_id)),
+        svg("circle", { r: trip === focus ? 7 : TRUCK_PX }),
+        svg("text", { y: -NAME_RISE_PX }, short(picker_id)),
       );
     });
+  }
+
+  /** The trucks whose names would cover neither another truck nor another name. */
+  withRoomForNames(trips) {
+    const pixels = (trip) => onScreen(trip.ahead[0]).map((value) => value / this.scale);
+    const taken = trips.map(pixels).map(([x, y]) => ({ x, y, halfWidth: TRUCK_PX }));
+    const named = new Set();
+    for (const trip of trips) {
+      const [x, y] = pixels(trip);
+      const box = { x, y: y - NAME_RISE_PX, halfWidth: (short(trip.batch.picker_id).length * CHARACTER_PX) / 2 };
+      const clash = (other) =>
+        Math.abs(other.x - x) < other.halfWidth + box.halfWidth && Math.abs(other.y - box.y) < NAME_RISE_PX - 2;
+      if (taken.some(clash)) continue;
+      taken.push(box);
+      named.add(trip);
+    }
+    return named;
   }
 }
 

@@ -1,16 +1,16 @@
 // The table of pickers: what each is doing, and what the plan has next for them.
 
 import { h, name } from "../shared/dom.js";
-import { clock, count, duration, naturally, number, sentence } from "../shared/format.js";
+import { clock, count, duration, naturally, sentence } from "../shared/format.js";
 import { empty, estimatedShare, head, link, opens, table } from "./parts.js";
 
 const COLUMNS = [
-  ["Picker", "w-picker"],
+  ["Picker", "w-name"],
+  ["Truck", "w-name"],
   ["State", "w-state"],
   ["Batch", "w-batch"],
   ["Expected back", "w-progress"],
   ["Next in the plan"],
-  ["Lines this shift", "w-today.right"],
 ];
 
 export function pickersPanel(board, selected) {
@@ -18,8 +18,10 @@ export function pickersPanel(board, selected) {
   const gone = (picker) => picker.state === "away" && !picker.batch_id;
   const sorted = board.pickers.toSorted((a, b) => gone(a) - gone(b) || naturally(a.picker_id, b.picker_id));
   const rows = sorted.map((picker) => row(picker, batches.get(picker.batch_id), board.now, selected));
+  const { open_batches, on_the_road } = board.overview;
+  const note = `${count(on_the_road, "order")} on the road in ${count(open_batches, "batch", "batches")}`;
   return [
-    head("Pickers", h("p.note", rows.length > 0 && `${count(board.overview.open_batches, "batch", "batches")} on the road`)),
+    head("Pickers", h("p.note", open_batches > 0 && note)),
     h(
       "div.scroll",
       rows.length > 0
@@ -30,16 +32,16 @@ export function pickersPanel(board, selected) {
 }
 
 function row(picker, batch, now, selected) {
-  const chosen = { batch: picker.batch_id, picker: picker.picker_id }[selected?.kind] === selected?.id && selected;
+  const chosen = selected && selected.id === { batch: picker.batch_id, picker: picker.picker_id }[selected.kind];
   const target = batch ? opens("batch", batch.batch_id) : opens("picker", picker.picker_id);
   return [
     { "data-key": picker.picker_id, class: chosen ? "selected" : null, ...target },
-    [link("picker", picker.picker_id), " ", picker.truck_id && h("span.muted", name(picker.truck_id))],
+    link("picker", picker.picker_id),
+    picker.truck_id && h("span.muted", name(picker.truck_id)),
     pickerState(picker, batch, now),
     batch && link("batch", batch.batch_id),
     expectedBack(picker, batch, now),
     nextBatch(picker),
-    number(picker.shift_lines),
   ];
 }
 

@@ -1,6 +1,6 @@
 // Which part of the floor the map shows: zooming, and dragging once zoomed.
 
-const MARGIN_PX = 30;
+const MARGIN_PX = 34;
 const MAX_ZOOM = 24;
 const DRAG_PX = 4;
 

@@ -7,7 +7,7 @@ import { empty, head, link, more, opens, orderTags, table } from "./parts.js";
 const WIDTH = 360;
 const BASELINE = 92;
 const TALLEST = 76;
-const COLUMNS = [["Next out"], ["Due", "w-due"], ["Lines", "w-narrow.right"], ["Planned for", "w-planned"]];
+const COLUMNS = [["Most urgent"], ["Due", "w-due"], ["Lines", "w-narrow.right"], ["Planned for", "w-planned"]];
 
 export function wavePanel({ overview, due, orders, now }) {
   if (overview.waiting + overview.held + overview.on_the_road === 0) {
@@ -43,7 +43,7 @@ function chart(due) {
   const [late, later, undated] = [due[0], due.at(-2), due.at(-1)];
   const bars = [
     { ...late, label: "Late", wide: true, risk: "late" },
-    ...due.slice(1, -2).map((bucket) => ({ ...bucket, range: `Due by ${clock(bucket.end)}` })),
+    ...due.slice(1, -2).map((bucket) => ({ ...bucket, range: `Due ${clock(bucket.start)} to ${clock(bucket.end)}` })),
     { ...later, label: "Later", wide: true },
     ...(totalOf(undated) > 0 ? [{ ...undated, label: "No time", wide: true }] : []),
   ];

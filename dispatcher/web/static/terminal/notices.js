@@ -60,7 +60,7 @@ const CHANGES = {
 function emptying({ units, dropped, dropoff }) {
   if (dropped) return ["You have dropped it at ", name(dropoff), ". Tell your supervisor."];
   if (units === 0) return "Its bin is empty. Leave it so.";
-  return `Do not drop this bin. Hand in its ${count(units, "unit")} at the depot, to go back to stock.`;
+  return `Do not drop it. Hand in its ${count(units, "unit")} at the depot.`;
 }
 
 /** What to do with each bin of a batch that ends early. */

@@ -19,7 +19,7 @@ export function button(label, action, { kind = "", ...attributes } = {}) {
 export const message = (title, ...content) => h("div.message", h("h1", title), content);
 
 /** Long codes are set smaller, so that they stay on one or two lines. */
-export const lengthClass = (text) => (text.length > 18 ? "longest" : text.length > 8 ? "long" : "short");
+export const lengthClass = (text) => (text.length > 11 ? "longest" : text.length > 6 ? "long" : "short");
 
 /** One instruction about one bin. */
 export function binRow(bin, headline, ...details) {

@@ -24,6 +24,7 @@ export function stopScreen(job) {
         { "aria-live": "polite", "aria-atomic": "true" },
         h(
           "div.tile.place",
+          { "data-key": stop.index },
           h("h1", picking ? "Pick at" : "Drop at"),
           h(`p.location.${lengthClass(stop.location)}`, name(stop.location)),
           h("p.about", about(stop)),

@@ -54,9 +54,12 @@ function close(state, report) {
 
 export const acknowledge = (state) => ({ ...state, notices: state.notices.slice(1) });
 
-export const delivered = (state) => ({ ...state, outbox: state.outbox.slice(1) });
+/** Another tab may have sent the same event meanwhile, and taken it off the queue. */
+export function delivered(state, event) {
+  return JSON.stringify(state.outbox[0]) === JSON.stringify(event) ? { ...state, outbox: state.outbox.slice(1) } : state;
+}
 
-export const refused = (state, reason) => notify(delivered(state), { kind: "refused", reason });
+export const refused = (state, event, reason) => notify(delivered(state, event), { kind: "refused", reason });
 
 /** Brings the terminal up to date with what the dispatcher says about its truck. */
 export function reconcile(known, view) {
@@ -64,14 +67,20 @@ export function reconcile(known, view) {
   const { job, picker } = state;
   const batch = view.batch?.picker_id === picker?.picker_id ? view.batch : null;
   if (job && batch?.batch_id !== job.batch.batch_id) {
-    const reason = view.revoked?.batch_id === job.batch.batch_id ? view.revoked.reason : null;
-    return notify({ ...state, job: null }, { kind: "revoked", reason, bins: bins(job) });
+    return withdraw(state, view.revoked?.batch_id === job.batch.batch_id ? view.revoked.reason : null);
   }
   if (job && batch.revision > job.batch.revision) {
     const revised = revise(job, batch);
     return notify({ ...state, job: revised.job }, { kind: "revised", changes: revised.changes });
   }
   return !job && batch && !isReported(state, batch) ? { ...state, job: startJob(batch) } : state;
+}
+
+/** Only this terminal knows what has been dropped. Unless it says so, those orders are picked again. */
+function withdraw(state, reason) {
+  const load = bins(state.job);
+  const ended = reason && load.some((bin) => bin.dropped) ? handBack(state) : { ...state, job: null };
+  return notify(ended, { kind: "revoked", reason, bins: load });
 }
 
 /** A batch that was finished out of Wi-Fi range, and revised meanwhile, is not finished after all. */

@@ -11,7 +11,8 @@ import * as shift from "./shift.js";
 import { breakLengthScreen, breakScreen, idleScreen, pickerOf, signOnScreen } from "./standing.js";
 import { loadState, onChangeElsewhere, saveState } from "./storage.js";
 
-const POLL_MS = 1000;
+// Hundreds of terminals ask the loop that answers trucks, so each is eager only while it awaits an answer.
+const POLL_MS = 2000;
 const EAGER_POLL_MS = 200;
 // How long an accepted event may take through the broker before its effect is expected to show.
 const SETTLING_MS = 1500;
@@ -38,6 +39,7 @@ export class Terminal {
     document.title = `${this.truck.truck_id} · Terminal`;
     document.addEventListener("click", (event) => this.ignoreBounce(event), true);
     document.addEventListener("submit", (event) => this.signOn(event));
+    document.addEventListener("keydown", (event) => event.repeat && event.target.matches("button") && event.preventDefault());
     onAction(this.actions());
     onChangeElsewhere(this.truck, () => {
       this.state = loadState(this.truck);
@@ -123,6 +125,7 @@ export class Terminal {
       this.view = await get(path("terminal"));
       this.clockOffsetMs = Date.parse(this.view.time) - Date.now();
       this.keep(shift.reconcile(this.state, this.view));
+      this.draw();
       while (this.state.outbox.length > 0) await this.sendOldest(path("terminal/events"));
       this.fault = null;
     } catch (error) {
@@ -133,14 +136,15 @@ export class Terminal {
   }
 
   async sendOldest(path) {
+    const [event] = this.state.outbox;
     try {
-      await post(path, this.state.outbox[0]);
+      await post(path, event);
       this.sentAt = performance.now();
       this.oldRefusal = this.view.rejected?.time;
-      this.keep(shift.delivered(this.state));
+      this.keep(shift.delivered(this.state, event));
     } catch (error) {
       if (error.temporary) throw error;
-      this.keep(shift.refused(this.state, error.message));
+      this.keep(shift.refused(this.state, event, error.message));
     }
   }
 

@@ -1,0 +1,45 @@
+"""Both pages against the demo, started as a user starts it."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.web.browser import confirm_all, expect_screen, press, sign_on
+
+
+@pytest.fixture
+def demo():
+    command = [sys.executable, "-m", "dispatcher", "demo", "--keep-running", "--http", "127.0.0.1:0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield next(found[0] for line in process.stdout if (found := re.search(r"http://[\d.:]+", line)))
+        finally:
+            process.kill()
+
+
+def test_a_visitor_picks_a_whole_batch_while_the_board_follows(demo, desk, tablet):
+    desk.goto(demo)
+    desk.locator("#map .truck").nth(10).wait_for(timeout=120_000)
+    sign_on(tablet, demo, "visitor", "own truck")
+    expect_screen(tablet, "pick")
+    order_id = tablet.locator(".about strong").last.text_content()
+
+    desk.locator("#pickers tr", has_text="visitor").get_by_role("button").nth(1).click()
+    details = desk.get_by_role("complementary")
+    expect(details).to_contain_text("visitor is forecast to need")
+    route = details.locator("td:nth-child(2)").all_text_contents()
+    expect(desk.locator("#map .stop")).to_have_count(len(route))
+
+    tablet.get_by_role("button", name="Confirm").click()
+    tablet.reload()
+    assert [stop[1] for stop in confirm_all(tablet)] == route[1:]
+    press(tablet, "Finish")
+    expect_screen(tablet, "idle")
+
+    expect(details.get_by_role("heading").first).to_contain_text("Ended")
+    details.get_by_role("button", name=order_id).first.click()
+    expect(details.get_by_role("heading").first).to_contain_text(f"Order {order_id} Done")
+    expect(details).to_contain_text("visitor")
