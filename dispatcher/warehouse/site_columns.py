@@ -18,13 +18,13 @@ def locations(table: Table, column: str, layout: Layout) -> list[Location | None
     codes = table.names(column)
     known: dict[str | None, Location] = {}
     unknown: dict[str | None, str] = {}
-    for code in filter(None, set(codes)):
+    for name in filter(None, set(codes)):
         try:
-            known[code] = layout.locate(code)
+            known[name] = layout.locate(name)
         except UnknownLocationError as error:
-            unknown[code] = str(error)
-            if _LOOKS_LIKE_A_DATE.fullmatch(code):
-                unknown[code] += ". A spreadsheet may have turned the code into a date"
+            unknown[name] = str(error)
+            if _LOOKS_LIKE_A_DATE.fullmatch(name):
+                unknown[name] += ". A spreadsheet may have turned the code into a date"
     for index, code in enumerate(codes):
         if code in unknown:
             table.complain(index, column, unknown[code])

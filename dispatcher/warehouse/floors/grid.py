@@ -69,7 +69,8 @@ class GridLayout(Layout):
             np.abs(here - one_end) + np.abs(one_end - there),
             np.abs(here - other_end) + np.abs(other_end - there),
         )
-        return np.where(across == 0, np.abs(here - there), across + along)
+        drives: Nodes = np.where(across == 0, np.abs(here - there), across + along)
+        return drives
 
     def _one_way(self, origin: Nodes, target: Nodes) -> Nodes:
         """Between two different aisles there is always one that runs the right way.
@@ -82,7 +83,8 @@ class GridLayout(Layout):
         along = np.abs(here - leave) + np.abs(leave - enter) + np.abs(enter - there)
         ahead = self._progress[target] >= self._progress[origin]
         within = np.where(ahead, np.abs(here - there), along + 2 * self.grid.aisle_pitch_mm)
-        return np.where(across == 0, within, across + along)
+        drives: Nodes = np.where(across == 0, within, across + along)
+        return drives
 
     def position(self, node: int) -> Point:
         return int(self._x[node]) / 1000, int(self._y[node]) / 1000
@@ -126,4 +128,4 @@ def _depths_mm(settings: GridSettings) -> Nodes:
     for slots in settings.blocks:
         steps += [settings.end_gap_m, *[settings.slot_pitch_m] * (slots - 1), settings.end_gap_m]
     # Rounding the sums, not the steps, keeps an error from building up along the aisle.
-    return np.rint(np.cumsum(steps) * 1000).astype(np.int32)
+    return np.array(np.rint(np.cumsum(steps) * 1000), np.int32)

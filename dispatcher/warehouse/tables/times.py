@@ -18,9 +18,8 @@ _CLOCK = (
     r"\s*(?P<zone>z|(?:utc|gmt)?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?)"
 )
 _ONLY_CLOCK = re.compile(rf"(?=\d\d?(?::|\s*[ap])){_CLOCK}", re.ASCII)
-_DAY_AND_CLOCK = re.compile(
-    rf"(?P<day>.{(5,)}?\d\.?)(?:\s+at\s+|,?\s+|[t_:]|(?<=\d{4}-\d\d-\d\d)-){_CLOCK}", re.ASCII
-)
+_BEFORE_CLOCK = r"(?:\s+at\s+|,?\s+|[t_:]|(?<=\d{4}-\d\d-\d\d)-)"
+_DAY_AND_CLOCK = re.compile(rf"(?P<day>.*?\d\.?){_BEFORE_CLOCK}{_CLOCK}", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _NUMERIC_DAY = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
 _DAY_PARTS = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]+)", re.ASCII)
