@@ -15,8 +15,9 @@ NAMES = "ABCDEFGHIJKLMNOP"
 order_ids = st.sampled_from(NAMES)
 picker_ids = st.sampled_from(["P1", "P2", "P3"])
 qualifications = st.sampled_from([[], [], ["cold"]])
+plans = st.tuples(st.permutations(NAMES), st.integers(1, 4))
 TRUCKS = {"default": {"bins": 3, "max_mass_kg": 60}, "reach": {"bins": 2}}
-MASS_CAP_KG = 150
+MASS_CAP_KG = 100
 
 
 def durable(wave):
@@ -86,11 +87,12 @@ class Day(RuleBasedStateMachine):
         assert not set(ids(batch)) & self.done
         assert not state.ledger.paused
         assert batch.time.timestamp() + batch.forecast_s <= member.works_until
-        for entry in (state.orders[order_id] for order_id in ids(batch)):
-            assert entry.order.qualifications <= member.qualifications
+        carried = [state.orders[order_id].order for order_id in ids(batch)]
+        assert all(order.qualifications <= member.qualifications for order in carried)
+        assert member.shift_mass_kg + sum(order.mass_kg for order in carried) <= MASS_CAP_KG
         self.sent.append(batch)
 
-    @initialize(count=st.integers(0, 10), crew_size=st.integers(0, 3))
+    @initialize(count=st.sampled_from([12, 6, 16, 0]), crew_size=st.integers(1, 3))
     def start(self, count, crew_size):
         self.floor.wait(0)
         for order_id in NAMES[:count]:
@@ -167,14 +169,23 @@ class Day(RuleBasedStateMachine):
     def administer(self, kind, who):
         self.send(kind, picker_id=who)
 
-    @rule(
-        timelines=st.dictionaries(
-            picker_ids, st.lists(st.sets(order_ids, min_size=1, max_size=4).map(sorted))
-        )
-    )
-    def advise(self, timelines):
-        self.floor.advise(**timelines)
+    @rule(plan=plans)
+    def advise(self, plan):
+        """The plan knows nothing of the rules, nor of which orders exist."""
+        names, size = plan
+        batches = [names[first : first + size] for first in range(0, len(names), size)]
+        self.floor.advise(P1=batches[::2], P2=batches[1::2])
         self.follow(self.floor.wait(0))
+
+    @precondition(lambda self: self.on_truck)
+    @rule(data=st.data(), plan=st.none() | plans)
+    def finish_and_ask_again(self, data, plan):
+        batch = self.on_truck[data.draw(st.sampled_from(sorted(self.on_truck)))]
+        self.wait(100)
+        self.send("batch.completed", batch_id=batch.batch_id, picker_id=batch.picker_id)
+        if plan:
+            self.advise(plan)
+        self.send("picker.available", picker_id=batch.picker_id, truck_id=batch.truck_id)
 
     @rule(seconds=st.sampled_from([30, 130, HOUR]))
     def wait(self, seconds):
@@ -258,4 +269,4 @@ class Day(RuleBasedStateMachine):
 
 
 TestDay = Day.TestCase
-TestDay.settings = settings(max_examples=60, stateful_step_count=40)
+TestDay.settings = settings(max_examples=50, stateful_step_count=40)
