@@ -71,6 +71,7 @@ class SiteMetrics:
         self._all = metrics
         self._site = site_id
         self._lag = 0
+        self._plan: Plan | None = None
         # Prometheus cannot see a series rise to its first value, so each one starts at 0.
         for plain in (
             *(metrics.ready, metrics.events, metrics.planner_failures),
@@ -114,9 +115,11 @@ class SiteMetrics:
             self._all.error.labels(self._site).inc(abs(batch.seconds - batch.forecast_s))
 
     def planned(self, plan: Plan, seconds: float) -> None:
+        self._plan = plan
         self._all.search_s.labels(self._site).observe(seconds)
 
     def planner_failed(self) -> None:
+        self._plan = None
         self._all.planner_failures.labels(self._site).inc()
 
     def refitted(self, outcome: RefitOutcome, seconds: float) -> None:
@@ -129,7 +132,7 @@ class SiteMetrics:
 
     def observe(self, wave: Wave, now: float) -> None:
         """Read the gauges and totals off a wave that holds only committed state."""
-        plan, fitted_at = wave.plan, wave.skills.fitted_at
+        plan, fitted_at = self._plan, wave.skills.fitted_at
         self._all.waves.readings[self._site] = Reading(
             overview(wave, now),
             self._lag,
@@ -140,4 +143,5 @@ class SiteMetrics:
 
     def release(self) -> None:
         """The site's next owner shows its wave. Stale figures here would be counted beside those."""
+        self._plan = None
         self._all.waves.readings.pop(self._site, None)
