@@ -56,10 +56,11 @@ def _saving(row: Row, baseline: Row) -> str:
     time, travel = row.time_saved, row.travel_saved
     hours = abs(time.mean) * baseline.hours.mean
     unsure = " The difference in time may be chance." if abs(time.mean) < time.margin else ""
+    ours, theirs = row.late_orders.mean, baseline.late_orders.mean
+    late = f"{ours:.1f} late orders against {theirs:.1f}" if ours or theirs else "no late order either way"
     return (
         f"{NAMES[row.policy]}: {_change(time)} picking time ({hours:.1f} hours a shift) and "
-        f"{_change(travel)} driving, with {row.late_orders.mean:.1f} late orders against "
-        f"{baseline.late_orders.mean:.1f}.{unsure}"
+        f"{_change(travel)} driving, with {late}.{unsure}"
     )
 
 

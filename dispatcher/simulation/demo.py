@@ -55,8 +55,7 @@ class Demo:
         orders = generate_orders(site, ORDERS_PER_PICKER * PICKERS, start, seed)
         self.floor = Floor(site, crew, orders, start + HEAD_START_S * speed, seed)
         self._rota = Rota(self.floor, start, seed, "O") if endless else None
-        self._length_s = math.inf if endless else LONGEST_SHIFT_S
-        self._length_s = min(self._length_s, 60 * (minutes or math.inf))
+        self._length_s = min(math.inf if endless else LONGEST_SHIFT_S, 60 * (minutes or math.inf))
         self._transport = MemoryTransport()
         self._clock = _HeldClock(start, speed)
         self.service = Service([SiteSetup(site, skills)], self._transport, self._clock)
@@ -86,12 +85,12 @@ class Demo:
 
     def _progress(self, now: float) -> Progress:
         floor = self.floor
-        share = max(floor.picked / len(floor.orders), (now - floor.start) / self._length_s)
-        if self._rota:
-            share = (now - floor.start) / self._length_s
+        share = max(
+            (now - floor.start) / self._length_s, 0 if self._rota else floor.picked / len(floor.orders)
+        )
         return Progress(
             datetime.fromtimestamp(now, floor.site.timezone),
-            min(1.0, max(0.0, share)) if self._length_s < math.inf else None,
+            min(1.0, share) if self._length_s < math.inf else None,
             floor.picked,
             len(floor.waiting),
             floor.busy,

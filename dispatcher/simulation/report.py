@@ -45,16 +45,19 @@ def report_page(design: Design, about_orders: str, all_findings: Sequence[Findin
 def _plots(findings: Findings, late_limit: float) -> str:
     """Four panels by crew size, as an SVG in base 64."""
     figure = Figure(figsize=(9, 6.2), layout="constrained")
-    time, travel, late, span = figure.subplots(2, 2).flat
+    time, travel, late, span = figure.subplots(2, 2, gridspec_kw={"hspace": 0.08, "wspace": 0.05}).flat
     _panel(time, findings, "Picking time saved", lambda row: row.time_saved)
     _panel(travel, findings, "Driving saved", lambda row: row.travel_saved)
     _panel(late, findings, "Late orders, in the worst shift", lambda row: row.worst_late_share)
     _panel(span, findings, "Hours until the last order is done", lambda row: row.span_hours)
     for axes in (time, travel, late):
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-    late.axhline(late_limit, color="#c0392b", linestyle="--", linewidth=1, label="Limit")
-    late.set_ylim(0, max(late.get_ylim()[1], 1.2 * late_limit))
-    figure.legend(*late.get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    late.axhline(late_limit, color="#c0392b", linestyle="--", linewidth=1, label="Limit of late orders")
+    top = max(
+        2 * late_limit, *(row.worst_late_share.mean + row.worst_late_share.margin for row in findings.rows)
+    )
+    late.set_ylim(-0.05 * top, 1.05 * top)
+    figure.legend(*late.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     picture = io.BytesIO()
     figure.savefig(picture, format="svg", metadata={"Date": None})
     return base64.b64encode(picture.getvalue()).decode()
