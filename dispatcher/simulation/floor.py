@@ -135,8 +135,9 @@ class Floor:
     def receive(self, decision: Decision, now: float) -> None:
         if isinstance(decision, BatchAssigned | BatchRevised):
             self.waiting.difference_update(entry.order_id for entry in decision.orders)
-            if decision.picker_id in self.crew.speeds and decision.truck_id == _truck(decision.picker_id):
-                self._pick(decision.picker_id, decision, now)
+            picker_id = decision.picker_id or ""
+            if picker_id in self.crew.speeds and decision.truck_id == _truck(picker_id):
+                self._pick(picker_id, decision, now)
         elif isinstance(decision, BatchRevoked) and decision.truck_id == _truck(decision.picker_id):
             self._turn_back(decision, now)
 
