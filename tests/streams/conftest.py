@@ -1,1 +1,1 @@
-from tests.streams.fixtures import broker, connect, kafka, name  # noqa: F401
+from tests.streams.fixtures import broker, connect, kafka, mended, name  # noqa: F401

@@ -4,14 +4,17 @@ import asyncio
 import inspect
 import time
 import uuid
+from contextlib import asynccontextmanager
 
 import pytest
+from aiokafka.admin import AIOKafkaAdminClient
 
 from streams.kafka.settings import KafkaSettings
 from streams.kafka.transport import KafkaTransport
 from tests.streams.broker import OTHER_BROKER, broker_address, own_broker
+from tests.streams.proxy import Proxy
 
-PATIENCE_S = 120
+PATIENCE_S = 45
 
 
 @pytest.fixture(scope="module")
@@ -27,6 +30,13 @@ def broker():
         pytest.skip("this test breaks its broker, so it needs one of its own")
     with own_broker() as started:
         yield started
+
+
+@pytest.fixture
+async def mended(broker):
+    """An address of `broker` that never fails, for readers that must see past an aborted transaction."""
+    async with Proxy(broker) as proxy:
+        yield proxy.address
 
 
 @pytest.fixture
@@ -46,6 +56,16 @@ async def connect(name):
     yield make
     for transport in transports:
         await transport.close()
+
+
+@asynccontextmanager
+async def administrator(address):
+    admin = AIOKafkaAdminClient(bootstrap_servers=address)
+    await admin.start()
+    try:
+        yield admin
+    finally:
+        await admin.close()
 
 
 async def until(condition, patience_s=PATIENCE_S):

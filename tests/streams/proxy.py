@@ -1,10 +1,17 @@
-"""A proxy in front of a test's own broker, which can fail on purpose, or ask for TLS and a password."""
+"""A proxy in front of a test's own broker, which can fail on purpose, or ask for TLS and a password.
+
+It also mends the fetches that `aborts` describes.
+"""
 
 import asyncio
 import struct
-from contextlib import suppress
+from contextlib import asynccontextmanager, suppress
 
-PRODUCE, METADATA, FIND_COORDINATOR, SASL_HANDSHAKE, END_TRANSACTION, SASL_AUTHENTICATE = 0, 3, 10, 17, 26, 36
+from tests.streams.aborts import StaleAborts
+from tests.streams.broker import OTHER_BROKER, own_broker
+
+PRODUCE, FETCH, METADATA, FIND_COORDINATOR = 0, 1, 3, 10
+SASL_HANDSHAKE, END_TRANSACTION, SASL_AUTHENTICATE = 17, 26, 36
 SASL_FAILED = 58
 
 
@@ -28,6 +35,7 @@ class Proxy:
         self._broker = broker
         self._tls = tls
         self._login = login
+        self._stale_aborts = StaleAborts(broker.port)
         self._trap = None
         self._connections = {}
 
@@ -90,7 +98,7 @@ class Proxy:
             elif api == METADATA and not admitted:
                 return
             elif self._passes(api, frame):
-                asked[frame[4:8]] = api
+                asked[frame[4:8]] = api, version
                 to_broker.write(_framed(frame))
 
     def _passes(self, api, frame):
@@ -107,8 +115,22 @@ class Proxy:
         broker, proxy = (b"127.0.0.1" + struct.pack(">i", port) for port in (self._broker.port, self.port))
         while True:
             frame = await _read_frame(from_broker)
-            if asked.pop(frame[:4]) in (METADATA, FIND_COORDINATOR):
+            api, version = asked.pop(frame[:4])
+            if api == FETCH:
+                frame = frame[:4] + await self._stale_aborts.removed_from(frame[4:], version)
+            elif api in (METADATA, FIND_COORDINATOR):
                 # The broker names its own port, which would lead clients round the proxy.
                 frame = frame.replace(broker, proxy)
             if not self.silent:
                 to_client.write(_framed(frame))
+
+
+@asynccontextmanager
+async def broker_for_aborts():
+    """The address of a broker on which transactions may be aborted."""
+    if OTHER_BROKER:
+        yield OTHER_BROKER
+    else:
+        with own_broker() as broker:
+            async with Proxy(broker) as proxy:
+                yield proxy.address

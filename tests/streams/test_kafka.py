@@ -3,29 +3,18 @@
 import shutil
 import ssl
 import subprocess
-from contextlib import asynccontextmanager
 
 import pytest
 from aiokafka import AIOKafkaProducer
-from aiokafka.admin import AIOKafkaAdminClient, NewPartitions, NewTopic
+from aiokafka.admin import NewPartitions, NewTopic
 from pydantic import ValidationError
 
 from streams.kafka import reader as kafka_reader
 from streams.kafka.settings import KafkaSettings
 from streams.transport import Partition, Record, SetupError, Topic, TransportError, read_table, read_to_end
 from tests.streams.broker import free_port
-from tests.streams.fixtures import until
+from tests.streams.fixtures import administrator, until
 from tests.streams.proxy import Proxy
-
-
-@asynccontextmanager
-async def administrator(address):
-    admin = AIOKafkaAdminClient(bootstrap_servers=address)
-    await admin.start()
-    try:
-        yield admin
-    finally:
-        await admin.close()
 
 
 @pytest.mark.parametrize(
@@ -95,6 +84,30 @@ async def test_a_transaction_with_a_failed_send_commits_nothing(kafka, connect, 
     async with transport.writer(name) as writer:
         await writer.commit([Record(name, b"other", b"whole")])
     assert await read_table(transport, name) == {"other": b"whole"}
+
+
+async def test_the_test_broker_still_needs_its_fetches_mended(broker, mended, connect, name):
+    """When this fails on the direct reading, the broker has been fixed, and `aborts` can go."""
+    transport = connect(broker.address)
+    await transport.prepare([Topic(name)])
+    async with transport.writer(name) as writer:
+        with pytest.raises(SetupError):
+            await writer.commit(
+                [Record(name, b"key", bytes(900_000))] * 3 + [Record(name, b"key", bytes(2**21))]
+            )
+    async with transport.writer(name) as writer:
+        await writer.commit([Record(name, b"key", b"first")])
+        async with transport.reader([name], None) as reader:
+            after_the_abort = await reader.positions()
+        await writer.commit([Record(name, b"key", b"second")])
+
+    async def values(address, start):
+        async with connect(address).reader([name], start) as reader:
+            return [record.value async for records in read_to_end(reader) for record in records]
+
+    assert await values(broker.address, after_the_abort) == []
+    assert await values(mended, after_the_abort) == [b"second"]
+    assert await values(mended, {}) == [b"first", b"second"]
 
 
 async def test_a_closed_port_is_an_error_worth_retrying(connect):

@@ -1,0 +1,1 @@
+from tests.streams.fixtures import broker, connect, kafka, mended, name  # noqa: F401

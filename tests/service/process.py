@@ -1,0 +1,101 @@
+"""A real `pick-dispatcher serve` process, for tests and benchmarks."""
+
+import asyncio
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import httpx
+
+from tests.streams.broker import free_port
+from tests.streams.fixtures import until
+
+COMMAND = (sys.executable, "-m", "dispatcher")
+COMPILING_S = 280
+"""With no cache of kernels, the first start compiles them."""
+
+
+class Serve:
+    """Started on entry and killed on exit. `kafka_settings` become PICK_DISPATCHER_KAFKA_* variables."""
+
+    def __init__(self, site_files, kafka, *flags, **kafka_settings):
+        self.url = f"http://127.0.0.1:{free_port()}"
+        sites = [part for path in site_files for part in ("--site", path)]
+        self._command = [*COMMAND, "serve", *sites, "--kafka", kafka, "--http", self.url[7:], *flags]
+        settings = {f"PICK_DISPATCHER_KAFKA_{name.upper()}": str(v) for name, v in kafka_settings.items()}
+        self._environment = os.environ | settings
+
+    async def __aenter__(self):
+        self._folder = tempfile.TemporaryDirectory()
+        self._log = Path(self._folder.name, "log")
+        self._http = httpx.AsyncClient(base_url=self.url, trust_env=False, verify=False)
+        self.start()
+        return self
+
+    async def __aexit__(self, error, *_):
+        await self.kill()
+        if error:
+            print(self.log_text[-20_000:], file=sys.stderr)
+        await self._http.aclose()
+        self._folder.cleanup()
+
+    def start(self):
+        with self._log.open("ab") as log:
+            self.process = subprocess.Popen(self._command, stderr=log, env=self._environment)
+
+    async def kill(self):
+        self.process.kill()
+        await self.ended()
+
+    async def ended(self):
+        await until(lambda: self.process.poll() is not None)
+        return self.process.returncode
+
+    async def get(self, path):
+        """The response, or None if there is none."""
+        with suppress(httpx.TransportError):
+            return await self._http.get(path)
+        return None
+
+    async def is_ready(self):
+        if self.process.poll() is not None:
+            raise RuntimeError(f"serve ended with status {self.process.returncode}")
+        response = await self.get("/readyz")
+        return response is not None and response.status_code == 200
+
+    async def ready(self):
+        async with asyncio.timeout(COMPILING_S):
+            while not await self.is_ready():  # noqa: ASYNC110
+                await asyncio.sleep(0.05)
+
+    async def unready(self):
+        async def refuses():
+            response = await self.get("/readyz")
+            return response is not None and response.status_code == 503
+
+        await until(refuses)
+
+    @property
+    def log_text(self):
+        return self._log.read_text()
+
+    def logged(self, message):
+        entries = [json.loads(line) for line in self.log_text.split("\n")[:-1] if line.startswith("{")]
+        return [entry for entry in entries if entry["message"] == message]
+
+
+async def run_command(*arguments, program=COMMAND):
+    """Returns the status, the output and the errors."""
+    process = await asyncio.create_subprocess_exec(
+        *program, *map(str, arguments), stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    )
+    try:
+        output, errors = await process.communicate()
+    finally:
+        if process.returncode is None:
+            process.kill()
+    return process.returncode, output.decode(), errors.decode()

@@ -1,0 +1,205 @@
+"""The service's steps, over the in-memory transport."""
+
+import asyncio
+from contextlib import asynccontextmanager
+
+import pytest
+
+from dispatcher.service.clock import Clock
+from dispatcher.service.desk import SiteUnavailableError
+from dispatcher.service.service import Service
+from dispatcher.service.setup import SiteSetup
+from dispatcher.warehouse.errors import InputError
+from dispatcher.warehouse.site_file import load_site
+from dispatcher.wave.wave import Wave
+from estimators.skills import Skills
+from streams.client import Client
+from streams.events import OrderCancelled
+from streams.memory import MemoryTransport
+from streams.transport import Record, Topic, TransportError, read_table
+from tests.service.running import eventually_published, look, order_ids, running
+from tests.service.sites import available, orders, placed, write_site
+from tests.service.terminals import faults, published, working
+from tests.streams.fixtures import until
+
+
+@pytest.fixture
+def site(tmp_path):
+    return load_site(write_site(tmp_path, "a"))
+
+
+@pytest.fixture
+async def transport():
+    memory = MemoryTransport()
+    await Client(memory, "a").prepare()
+    return memory
+
+
+@pytest.fixture
+def client(transport):
+    return Client(transport, "a")
+
+
+async def test_every_order_goes_out_once(site, transport, client):
+    events = orders(61)
+    async with running([site], transport), working(transport, "a", pickers=3) as terminals:
+        await client.send(*events, *events)
+        await until(lambda: len(terminals.picked) == 61)
+    assert faults(await published(transport, "a"), [event.order_id for event in events]) == []
+
+
+def test_the_audit_finds_a_lost_a_doubled_and_an_invented_order(site):
+    wave = Wave(site, Skills.prior(site.skills))
+    for event in (placed("doubled"), placed("invented"), available()):
+        wave.apply(event, 0)
+    assert len(faults(2 * wave.decide(0), ["doubled", "lost"])) == 4
+
+
+async def test_bad_events_are_rejected_and_hold_up_nothing(site, transport, client):
+    async with running([site], transport):
+        await transport.send([Record("a.orders", None, b"{oops"), Record("a.pickers", b"key", None)])
+        await client.send(placed("lost", "99-99"), placed("good"), available())
+        (batch,) = await eventually_published(transport, "a", 1)
+        rejects = await eventually_published(transport, "a", 3, "rejects")
+    assert order_ids(batch) == {"good"}
+    assert {(reject.source, reject.code) for reject in rejects} == {
+        ("a.orders[0]@0", "malformed"),
+        ("a.pickers[0]@0", "malformed"),
+        ("a.orders[0]@1", "unknown_location"),
+    }
+
+
+async def test_an_event_that_breaks_the_wave_is_refused_and_its_neighbours_are_kept(
+    site, transport, client, monkeypatch
+):
+    receive = Wave.receive
+
+    def fragile(wave, raw, *rest):
+        decisions = receive(wave, raw, *rest)
+        if b"poison" in raw:
+            raise ZeroDivisionError
+        return decisions
+
+    monkeypatch.setattr(Wave, "receive", fragile)
+    await client.send(placed("before"), placed("poison"), placed("after"), available())
+    async with running([site], transport):
+        (batch,) = await eventually_published(transport, "a", 1)
+    (reject,) = await published(transport, "a", "rejects")
+    assert order_ids(batch) == {"before", "after"}
+    assert (reject.code, reject.order_id) == ("internal", "poison")
+
+
+async def test_a_part_filled_batch_leaves_when_its_wait_is_over(tmp_path, transport, client):
+    site = load_site(write_site(tmp_path, "a", max_wait_s=120))
+    clock = Clock(1e9, speed=600)
+    async with running([site], transport, clock=clock):
+        sent = clock.now()
+        await client.send(placed("alone"), available())
+        (batch,) = await eventually_published(transport, "a", 1)
+    assert batch.time.timestamp() >= sent + 119
+
+
+async def test_a_full_backlog_rejects_new_orders_and_keeps_reading(tmp_path, transport, client):
+    site = load_site(write_site(tmp_path, "a", max_backlog_orders=2))
+    async with running([site], transport):
+        await client.send(*orders(5), OrderCancelled(order_id="O0"), placed("late"), placed("later"))
+        rejects = await eventually_published(transport, "a", 4, "rejects")
+        await client.send(available())
+        (batch,) = await eventually_published(transport, "a", 1)
+    assert [(r.order_id, r.code) for r in rejects] == [
+        (o, "backlog_full") for o in ("O2", "O3", "O4", "later")
+    ]
+    assert order_ids(batch) == {"O1", "late"}
+
+
+async def test_a_truck_is_answered_in_the_middle_of_a_burst(site, transport, client):
+    async with running([site], transport) as service, client.decisions() as decisions:
+        await client.send(*orders(10_000), available())
+        assert (await anext(decisions)).picker_id == "P1"
+        assert await look(service, "a", lambda wave: len(wave.state.orders)) < 10_000
+
+
+class Gated(MemoryTransport):
+    """Holds back each commit with an assignment in it until the test gives its outcome."""
+
+    def __init__(self):
+        super().__init__()
+        self.commits = asyncio.Queue()
+
+    @asynccontextmanager
+    async def writer(self, name):
+        async with super().writer(name) as writer:
+            commit = writer.commit
+
+            async def gated(records, progress=None):
+                if any(record.topic == "a.assignments" for record in records):
+                    self.commits.put_nowait(outcome := asyncio.Future())
+                    await outcome
+                await commit(records, progress)
+
+            writer.commit = gated
+            yield writer
+
+
+async def test_a_reader_never_sees_an_uncommitted_batch(site):
+    transport = Gated()
+
+    async def batches_shown():
+        reading = asyncio.create_task(look(service, "a", lambda wave: len(wave.state.batches)))
+        assert not (await asyncio.wait([reading], timeout=0.05))[0]
+        return reading
+
+    async with running([site], transport) as service:
+        await service.publish("a", placed("O1"))
+        await service.publish("a", available())
+        failing, reading = await transport.commits.get(), await batches_shown()
+        failing.set_exception(TransportError("lost"))
+        with pytest.raises(SiteUnavailableError):
+            await reading
+        assert not service.ready
+        succeeding, reading = await transport.commits.get(), await batches_shown()
+        succeeding.set_result(None)
+        assert await reading == 1
+    assert len(await published(transport, "a")) == 1
+
+
+async def test_stopping_lets_an_open_transaction_finish(site):
+    transport = Gated()
+    async with running([site], transport) as service:
+        await Client(transport, "a").send(placed("O1"), available())
+        outcome = await transport.commits.get()
+        service.stop()
+        assert not service.ready
+        asyncio.get_running_loop().call_later(0.05, outcome.set_result, None)
+    assert len(await published(transport, "a")) == 1
+    assert not service.healthy
+
+
+async def test_an_idle_site_writes_no_records(site, transport):
+    async with running([site], transport), transport.reader(["a.state"], None) as reader:
+        assert await reader.read(1.5) == []
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "complaint"),
+    [
+        ("site", b'{"v": 99}', "version 99"),
+        ("service/offsets", b'{"v": 99}', "version 99"),
+        ("service/offsets", b"?", "cannot be read"),
+    ],
+)
+async def test_an_unreadable_state_stops_its_own_site_only(site, tmp_path, transport, key, value, complaint):
+    await transport.prepare([Topic("a.state", compacted=True)])
+    await transport.send([Record("a.state", key.encode(), value)])
+    async with running([site, load_site(write_site(tmp_path, "b"))], transport, wait=False) as service:
+        await until(lambda: service.status()["b"] == "dispatching" and complaint in service.status()["a"])
+        await Client(transport, "b").send(placed("O1"), available())
+        await eventually_published(transport, "b", 1)
+        assert service.healthy
+        assert not service.ready
+    assert await read_table(transport, "a.state") == {key: value}
+
+
+def test_two_sites_cannot_share_an_id(site):
+    with pytest.raises(InputError, match="same id"):
+        Service([SiteSetup(site), SiteSetup(site)], MemoryTransport())
