@@ -26,8 +26,8 @@ class FloorPlan(TypedDict):
     """x, y, width and depth. Only grids have them."""
     spots: list[Point]
     """Where there are no racks: the storage locations, or an even sample of very many."""
-    aisle_numbers: list[tuple[int, float]]
-    """Of a grid: each aisle's number and x."""
+    aisle_numbers: list[tuple[str, float]]
+    """Of a grid: each aisle's number, or the site's name for it, and its x."""
     depot: Point | None
     dropoffs: dict[str, Point]
 
@@ -85,8 +85,9 @@ def _racks(grid: GridGeometry) -> list[Box]:
     return racks
 
 
-def _aisle_numbers(grid: GridGeometry) -> list[tuple[int, float]]:
-    return [(aisle + 1, aisle * grid.aisle_pitch_mm / 1000) for aisle in range(grid.aisles)]
+def _aisle_numbers(grid: GridGeometry) -> list[tuple[str, float]]:
+    names = grid.aisle_names or map(str, range(1, grid.aisles + 1))
+    return [(name, aisle * grid.aisle_pitch_mm / 1000) for aisle, name in enumerate(names)]
 
 
 def _spots(layout: Layout) -> list[Point]:

@@ -15,6 +15,7 @@ _WIDTH_PX, _TALLEST_PX, _MARGIN_PX = 900, 520, 38
 _ARROW_NEEDS_PX = 26
 _MOST_ARROWS = 2000
 _LABEL_PX = 17
+_LONG_TOUR_STOPS, _LONG_TOUR_LABEL_PX = 30, 45
 
 
 class Marker(NamedTuple):
@@ -50,7 +51,7 @@ class FloorPicture:
         )
 
     def tour(self, stops: Sequence[int]) -> Markup:
-        """A tour through these nodes, numbered from 1. Stops that would hide each other share a number."""
+        """A tour through these nodes, numbered from 1. Where stops crowd, only some show their number."""
         points = tour_points(self._layout, stops)
         dots = [
             Marker(*self._pixel(point), str(number))
@@ -62,7 +63,7 @@ class FloorPicture:
             route=self._line(points),
             arrows=_arrows(list(pairwise(map(self._pixel, points))), 4, along=0.4),
             dots=dots,
-            numbers=_spread(dots),
+            numbers=_spread(dots, _LONG_TOUR_LABEL_PX if len(dots) > _LONG_TOUR_STOPS else _LABEL_PX),
         )
 
     def _render(self, template: str, **parts: object) -> Markup:
@@ -77,7 +78,8 @@ class FloorPicture:
 
     def _aisle_numbers(self) -> list[Marker]:
         numbers = self._plan["aisle_numbers"]
-        return _spread([Marker(self._pixel((x, 0))[0], _MARGIN_PX - 16, str(aisle)) for aisle, x in numbers])
+        markers = [Marker(self._pixel((x, 0))[0], _MARGIN_PX - 16, name) for name, x in numbers]
+        return _spread(markers, max([_LABEL_PX, *(8 * len(marker.label) for marker in markers)]))
 
     def _stations(self, stations: dict[str, Point]) -> list[tuple[Marker, float]]:
         """Each with the y of its name, which moves down a line where it would run into another."""
@@ -97,11 +99,11 @@ def _corners(x: float, y: float, width: float, depth: float) -> list[Point]:
     return [(x, y), (x + width, y), (x + width, y + depth), (x, y + depth)]
 
 
-def _spread(markers: Sequence[Marker]) -> list[Marker]:
-    """The markers that no earlier one hides."""
+def _spread(markers: Sequence[Marker], apart_px: float) -> list[Marker]:
+    """The markers that keep their distance from the earlier ones."""
     kept: list[Marker] = []
     for marker in markers:
-        if all(math.dist(marker[:2], other[:2]) >= _LABEL_PX for other in kept):
+        if all(math.dist(marker[:2], other[:2]) >= apart_px for other in kept):
             kept.append(marker)
     return kept
 

@@ -56,6 +56,7 @@ class GridGeometry(NamedTuple):
     """How far each row, slots and cross-aisles alike, is from the front cross-aisle."""
     crossing_rows: Nodes
     one_way: bool
+    aisle_names: tuple[str, ...] = ()
 
 
 class Layout(ABC):

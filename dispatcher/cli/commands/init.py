@@ -44,6 +44,7 @@ def init(
         bool, typer.Option("--one-way/--two-way", help="Traffic in the aisles.", rich_help_panel=_GRID)
     ] = False,
     pattern: Annotated[str | None, _grid("How your codes read, such as {aisle}-{slot}-{level}.")] = None,
+    aisle_names: Annotated[str, _grid("What you call the aisles, first to last, with commas.")] = "",
     edges: Annotated[Path | None, _other("A graph, as a table of from, to, length_m, one_way.")] = None,
     distances: Annotated[Path | None, _other("A matrix of distances.")] = None,
     depot: Annotated[str, _other("The node where tours start and end.", "NODE")] = "depot",
@@ -72,6 +73,7 @@ def init(
         slot_pitch=slot_pitch,
         one_way=one_way,
         pattern=pattern,
+        aisle_names=[name.strip() for name in aisle_names.split(",")] if aisle_names else None,
     )
     write_output(site_file, text)
     print(f"Wrote {site_file}. Edit it to match your floor, then run:")

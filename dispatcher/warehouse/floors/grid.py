@@ -24,7 +24,9 @@ class GridLayout(Layout):
         self.depot, self.dropoffs = self._codes.depot, self._codes.dropoffs
         depth, crossings = _depths_mm(settings), self._codes.crossing_rows
         pitch = round(settings.aisle_pitch_m * 1000)
-        self.grid = GridGeometry(settings.aisles, pitch, depth, crossings, settings.one_way)
+        self.grid = GridGeometry(
+            settings.aisles, pitch, depth, crossings, settings.one_way, settings.aisle_names
+        )
         self.node_count = settings.aisles * len(depth)
 
         nodes = np.arange(self.node_count, dtype=np.int32)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+_PADDING = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f"
+
 
 class Row(NamedTuple):
     number: int
@@ -24,7 +26,8 @@ class StoredNumber(str):
 
 def tidy(cell: str) -> str:
     """A cell without its padding, or the `="007"` that keeps a spreadsheet from dropping zeros."""
-    if isinstance(cell, StoredNumber):
-        return cell
-    cell = cell.strip().strip("\u200b\u200e\u200f")
-    return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell
+    bare = cell.strip(_PADDING)
+    if '="' in bare and bare.startswith('="') and bare.endswith('"'):
+        return bare[2:-1].strip(_PADDING)
+    # Stripping makes a plain string even of a `StoredNumber`.
+    return cell if bare == cell else bare
