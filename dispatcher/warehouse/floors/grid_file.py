@@ -1,5 +1,6 @@
 """Builds a grid, with the site's own table of location codes."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from dispatcher.warehouse.tables.settings import FileSettings
 from dispatcher.warehouse.tables.table import Table
 
 GRID_LOCATIONS = Form(("location", "aisle", "slot"), ("level",))
+_NUMBER = re.compile(r"[-+]?[\d.,]+(?:e[-+]?\d+)?")
 
 
 def load_grid(settings: GridSettings, folder: Path, files: FileSettings) -> GridLayout:
@@ -37,7 +39,7 @@ def _aisles(table: Table, settings: GridSettings) -> Sequence[int | None]:
     if settings.aisle_names:
         return _by_name(table, settings.aisle_names)
     labels = {code_key(cell) for cell in table.cells("aisle") if cell}
-    numbered = [label for label in labels if not any(map(str.isalpha, label))]
+    numbered = [label for label in labels if _NUMBER.fullmatch(label)]
     if 2 * len(numbered) >= len(labels):
         return table.whole_numbers("aisle", 1, settings.aisles)
     if len(labels) == settings.aisles:
