@@ -23,7 +23,7 @@ async def read_event(request: Request, kinds: UnionType) -> Event:
         event = decode(await request.body())
     except Rejected as error:
         raise HTTPException(422, error.reason) from None
-    if not isinstance(event, get_args(kinds)):
+    if event.type not in _names(kinds):
         raise HTTPException(403, f"{event.type} cannot be sent to this route.")
     return event
 
@@ -40,7 +40,8 @@ def request_body(kinds: UnionType) -> dict[str, Any]:
 
 def components(kinds: UnionType) -> dict[str, Any]:
     """The schemas that `request_body` refers to, and their parts."""
-    known, found = schemas(), {}
+    known = schemas()
+    found: dict[str, Any] = {}
     for name in _names(kinds):
         schema = _relinked(known[name])
         del schema["$schema"]

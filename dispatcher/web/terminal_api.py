@@ -76,7 +76,7 @@ OwnTruck = Annotated[Truck, Depends(_own_truck)]
 
 @router.get("")
 async def read_terminal(truck: OwnTruck, service: TheService) -> TerminalView:
-    """The truck's whole state, as last committed. Ask every second or two."""
+    """The truck's whole state, as last committed. Ask every few seconds."""
     async with service.reading(truck.site_id) as wave:
         now = service.clock.now()
         picker, batch, revoked = crew.truck(wave, truck.truck_id, now)

@@ -26,7 +26,7 @@ export class Board {
 
   constructor(site) {
     this.site = site;
-    this.tours = new Tours(site.site_id);
+    this.tours = new Tours(site.site_id, () => this.map.draw());
     this.commands = new Commands(site.site_id, () => this.refreshSoon());
   }
 
@@ -43,7 +43,10 @@ export class Board {
     document.addEventListener("submit", (event) => this.submit(event));
     document.addEventListener("keydown", (event) => this.press(event));
     this.draw();
-    this.refreshSoon = repeat(() => this.refresh(), () => (document.hidden ? HIDDEN_POLL_MS : POLL_MS));
+    this.refreshSoon = repeat(
+      () => this.refresh(),
+      () => (document.hidden ? HIDDEN_POLL_MS : POLL_MS),
+    );
   }
 
   submit(event) {
@@ -69,6 +72,8 @@ export class Board {
     if (!this.selected) this.opener = document.activeElement;
     this.show({ selected });
     (selected ? $("#detail") : this.opener)?.focus({ preventScroll: true });
+    // On a narrow screen the map may have been scrolled away.
+    if (selected?.kind === "batch") $("#floor").scrollIntoView({ block: "nearest" });
     if (selected) this.refreshSoon();
   }
 
@@ -104,10 +109,12 @@ export class Board {
   /** Pickers and rejects are in the picture already. A batch that has ended keeps what was last known. */
   async lookUp(selected, { batches }) {
     try {
-      if (selected?.kind === "order") selected.data = await this.fetch("board/order", { order_id: selected.id });
+      if (selected?.kind === "order")
+        selected.data = await this.fetch("board/order", { order_id: selected.id });
       if (selected?.kind === "batch") {
         const live = batches.find((batch) => batch.batch_id === selected.id);
-        if (live || !selected.problem) selected.data = await this.tours.current(live ?? { batch_id: selected.id });
+        if (live || !selected.problem)
+          selected.data = await this.tours.current(live ?? { batch_id: selected.id });
       }
     } catch (error) {
       if (error.temporary !== false) throw error;
@@ -135,6 +142,7 @@ export class Board {
 
 /** The batch whose route the map should single out. */
 function focusedBatch(selected, { pickers }) {
-  if (selected?.kind === "picker") return pickers.find((picker) => picker.picker_id === selected.id)?.batch_id;
+  if (selected?.kind === "picker")
+    return pickers.find((picker) => picker.picker_id === selected.id)?.batch_id;
   return selected?.data?.batch_id;
 }

@@ -10,7 +10,7 @@ const ANSWER_MS = 15_000;
 const QUESTIONS = {
   "batch.recalled": ({ batch_id }) => ({
     title: ["Recall batch ", name(batch_id), "?"],
-    text: "Its terminal tells the picker to stop. Its orders wait again, but for those that the terminal reports as dropped.",
+    text: "Its terminal tells the picker to stop. Its orders wait again, except those that the terminal reports as dropped.",
     verb: "Recall",
     reason: "Reason, shown to the picker (optional)",
   }),
@@ -38,7 +38,11 @@ export class Commands {
   async send(event) {
     const answers = await ask(QUESTIONS[event.type]?.(event));
     if (!answers) return;
-    this.awaited = { type: event.type, until: Date.now() + ANSWER_MS, known: new Set(this.rejects.map(rejectId)) };
+    this.awaited = {
+      type: event.type,
+      until: Date.now() + ANSWER_MS,
+      known: new Set(this.rejects.map(rejectId)),
+    };
     try {
       await post(sitePath(this.siteId, "commands"), { ...event, ...answers });
       if (this.awaited) this.toast("Sent to the dispatcher.");
@@ -53,7 +57,9 @@ export class Commands {
     this.rejects = rejects;
     if (!this.awaited || Date.now() > this.awaited.until) return;
     const { type, known } = this.awaited;
-    const ours = rejects.find((reject) => !known.has(rejectId(reject)) && reject.original.includes(`"${type}"`));
+    const ours = rejects.find(
+      (reject) => !known.has(rejectId(reject)) && reject.original.includes(`"${type}"`),
+    );
     if (ours) {
       this.awaited = null;
       this.toast(`Refused: ${ours.reason}.`, "red");
@@ -76,7 +82,8 @@ async function ask(question) {
     { method: "dialog" },
     h("h2", { id: "question" }, question.title),
     h("p.muted", question.text),
-    question.reason && h("label", question.reason, h("input", { name: "reason", maxlength: 200, autocomplete: "off" })),
+    question.reason &&
+      h("label", question.reason, h("input", { name: "reason", maxlength: 200, autocomplete: "off" })),
     h(
       "div.actions",
       h("button.button", { type: "button", "data-action": "dismiss" }, "Cancel"),
@@ -87,5 +94,7 @@ async function ask(question) {
   dialog.returnValue = "";
   dialog.showModal();
   await new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));
-  return dialog.returnValue === "yes" ? { reason: new FormData(form).get("reason")?.trim() || undefined } : null;
+  return dialog.returnValue === "yes"
+    ? { reason: new FormData(form).get("reason")?.trim() || undefined }
+    : null;
 }

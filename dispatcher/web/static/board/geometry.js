@@ -4,9 +4,18 @@ export const onScreen = ([x, y]) => [x, -y];
 
 export const polyline = (points) => points.map((point, i) => `${i ? "L" : "M"}${onScreen(point)}`).join("");
 
-export const segments = (list) => list.map(([x1, y1, x2, y2]) => polyline([[x1, y1], [x2, y2]])).join("");
+export const segments = (list) =>
+  list
+    .map(([x1, y1, x2, y2]) =>
+      polyline([
+        [x1, y1],
+        [x2, y2],
+      ]),
+    )
+    .join("");
 
-export const boxes = (list) => list.map(([x, y, width, depth]) => `M${x},${-y}h${width}v${-depth}h${-width}z`).join("");
+export const boxes = (list) =>
+  list.map(([x, y, width, depth]) => `M${x},${-y}h${width}v${-depth}h${-width}z`).join("");
 
 export const dots = (points) => points.map((point) => `M${onScreen(point)}h0`).join("");
 
@@ -20,7 +29,9 @@ export function split(legs, share) {
   const lengths = points.slice(1).map(([x, y], i) => Math.hypot(x - points[i][0], y - points[i][1]));
   const metres = lengths.reduce((sum, length) => sum + length, 0);
   const stops = lengths.filter((length) => length === 0).length;
-  const times = lengths.map((length) => (length ? (DRIVING_SHARE * length) / metres : (1 - DRIVING_SHARE) / stops));
+  const times = lengths.map((length) =>
+    length ? (DRIVING_SHARE * length) / metres : (1 - DRIVING_SHARE) / stops,
+  );
   let left = share * times.reduce((sum, time) => sum + time, 0);
   let index = 0;
   while (index < times.length - 1 && left > times[index]) left -= times[index++];

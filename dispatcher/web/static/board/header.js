@@ -24,11 +24,21 @@ export function status(board, fault) {
 }
 
 export function banner(board, fault) {
-  if (fault?.status === 401) return h("p.red", "You are signed out. ", h("a", { href: "/sign-in" }, "Sign in"));
+  if (fault?.status === 401)
+    return h("p.red", "You are signed out. ", h("a", { href: "/sign-in" }, "Sign in"));
   if (fault) {
     const title = fault.status === 0 ? "Connection lost." : fault.message;
-    return h("p.red", h("strong", title), board && ` This is the floor as it was at ${clock(board.now)}.`, " Trying again…");
+    return h(
+      "p.red",
+      h("strong", title),
+      board && ` This is the floor as it was at ${clock(board.now)}.`,
+      " Trying again…",
+    );
   }
-  if (board && board.status !== "dispatching") return h("p.red", h("strong", `The site is not dispatching (${board.status}).`));
-  return board?.overview.paused && h("p", h("strong", "Dispatch is paused."), " No new batch goes out until you resume.");
+  if (board && board.status !== "dispatching")
+    return h("p.red", h("strong", `The site is not dispatching (${board.status}).`));
+  return (
+    board?.overview.paused &&
+    h("p", h("strong", "Dispatch is paused."), " No new batch goes out until you resume.")
+  );
 }

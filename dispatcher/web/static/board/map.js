@@ -5,6 +5,7 @@ import { boxes, dots, onScreen, polyline, segments, split } from "./geometry.js"
 import { estimatedShare, opens } from "./parts.js";
 import { Viewport } from "./viewport.js";
 
+const MAX_NAMED_TRUCKS = 80;
 const MAX_NAMED_PLACES = 40;
 const LABEL_CHARACTERS = 12;
 const AISLE_NUMBER_PX = 26;
@@ -26,7 +27,9 @@ export class FloorMap {
     );
     const [left, front, right, back] = floor.bounds;
     this.viewport = new Viewport(element, [left, -back, right, -front], () => this.draw());
-    document.addEventListener("pointerover", ({ target }) => this.hover(target.closest("[data-kind=batch]")?.dataset.id));
+    document.addEventListener("pointerover", ({ target }) =>
+      this.hover(target.closest("[data-kind=batch]")?.dataset.id),
+    );
   }
 
   show(board, focused) {
@@ -37,7 +40,8 @@ export class FloorMap {
   hover(batchId) {
     if (batchId === this.hovered) return;
     this.hovered = batchId;
-    for (const tour of this.layer.querySelectorAll(".tour")) tour.classList.toggle("hovered", tour.dataset.key === batchId);
+    for (const tour of this.layer.querySelectorAll(".tour"))
+      tour.classList.toggle("hovered", tour.dataset.key === batchId);
   }
 
   draw() {
@@ -50,7 +54,10 @@ export class FloorMap {
     render(
       this.layer,
       svg("g", this.aisleNumbers()),
-      svg("g", trips.map((trip) => this.tour(trip))),
+      svg(
+        "g",
+        trips.map((trip) => this.tour(trip)),
+      ),
       svg("g", this.places()),
       svg("g", focus && this.route(focus)),
       svg("g", this.trucks(trips, focus)),
@@ -76,7 +83,9 @@ export class FloorMap {
     const step = [1, 2, 5, 10, 20, 50, 100].find((every) => every * pitch >= AISLE_NUMBER_PX);
     return numbers
       .filter(([number]) => number % step === 0)
-      .map(([number, x]) => this.marker("aisle-number", [x, this.floor.bounds[3]], {}, svg("text", { y: -25 }, number)));
+      .map(([number, x]) =>
+        this.marker("aisle-number", [x, this.floor.bounds[3]], {}, svg("text", { y: -25 }, number)),
+      );
   }
 
   places() {
@@ -95,13 +104,18 @@ export class FloorMap {
     return [
       others.map(([label, point]) => place("place", point, label, caption(label))),
       // Its name stands lower, because there is often a drop-off right beside it.
-      depot && place("place.depot", depot, "Depot", [svg("line", { y2: 18 }), svg("text", { y: 25 }, "Depot")]),
+      depot &&
+        place("place.depot", depot, "Depot", [svg("line", { y2: 18 }), svg("text", { y: 25 }, "Depot")]),
     ];
   }
 
   tour({ batch, ahead }) {
     const classes = batch.batch_id === this.hovered ? "tour.hovered" : "tour";
-    return svg(`path.${classes}`, { "data-key": batch.batch_id, d: polyline(ahead), ...opens("batch", batch.batch_id) });
+    return svg(`path.${classes}`, {
+      "data-key": batch.batch_id,
+      d: polyline(ahead),
+      ...opens("batch", batch.batch_id),
+    });
   }
 
   route({ batch, legs, behind, ahead }) {
@@ -122,7 +136,8 @@ export class FloorMap {
   }
 
   trucks(trips, focus) {
-    const named = this.withRoomForNames(trips);
+    const crowded = trips.length > MAX_NAMED_TRUCKS * this.viewport.zoom ** 2;
+    const named = crowded ? new Set() : this.withRoomForNames(trips);
     return trips.map((trip) => {
       const { batch_id, picker_id, overdue } = trip.batch;
       const classes = [overdue && "overdue", trip === focus && "selected", named.has(trip) && "named"];
@@ -143,9 +158,14 @@ export class FloorMap {
     const named = new Set();
     for (const trip of trips) {
       const [x, y] = pixels(trip);
-      const box = { x, y: y - NAME_RISE_PX, halfWidth: (short(trip.batch.picker_id).length * CHARACTER_PX) / 2 };
+      const box = {
+        x,
+        y: y - NAME_RISE_PX,
+        halfWidth: (short(trip.batch.picker_id).length * CHARACTER_PX) / 2,
+      };
       const clash = (other) =>
-        Math.abs(other.x - x) < other.halfWidth + box.halfWidth && Math.abs(other.y - box.y) < NAME_RISE_PX - 2;
+        Math.abs(other.x - x) < other.halfWidth + box.halfWidth &&
+        Math.abs(other.y - box.y) < NAME_RISE_PX - 2;
       if (taken.some(clash)) continue;
       taken.push(box);
       named.add(trip);
@@ -156,5 +176,7 @@ export class FloorMap {
 
 function short(label) {
   const characters = [...label];
-  return characters.length > LABEL_CHARACTERS ? `${characters.slice(0, LABEL_CHARACTERS - 1).join("")}…` : label;
+  return characters.length > LABEL_CHARACTERS
+    ? `${characters.slice(0, LABEL_CHARACTERS - 1).join("")}…`
+    : label;
 }

@@ -9,6 +9,8 @@ export const opens = (kind, id) => ({ "data-action": "open", "data-kind": kind, 
 export const link = (kind, id, label = id) =>
   h("button.link", { type: "button", title: label, ...opens(kind, id) }, name(label));
 
+export const orderLinks = (orderIds) => orderIds.map((orderId, i) => [i > 0 && ", ", link("order", orderId)]);
+
 export const tag = (label, tone = "") => h(`span.tag.${tone}`, label);
 
 export const head = (title, ...rest) => h("div.card-head", h("h2", title), rest);
@@ -23,17 +25,36 @@ export function table(columns, rows) {
   const classOf = (index) => columns[index][1] ?? "";
   return h(
     "table",
-    h("thead", h("tr", columns.map(([heading], i) => h(`th.${classOf(i)}`, { scope: "col" }, heading)))),
-    h("tbody", rows.map(([attributes, ...cells]) => h("tr", attributes, cells.map((cell, i) => h(`td.${classOf(i)}`, cell))))),
+    h(
+      "thead",
+      h(
+        "tr",
+        columns.map(([heading], i) => h(`th.${classOf(i)}`, { scope: "col" }, heading)),
+      ),
+    ),
+    h(
+      "tbody",
+      rows.map(([attributes, ...cells]) =>
+        h(
+          "tr",
+          attributes,
+          cells.map((cell, i) => h(`td.${classOf(i)}`, cell)),
+        ),
+      ),
+    ),
   );
 }
 
 /** Pairs of a label and a value. Those with no value are left out. */
 export function facts(...pairs) {
-  return h("dl.facts", pairs.filter(([, value]) => value).map(([label, value]) => [h("dt", label), h("dd", value)]));
+  return h(
+    "dl.facts",
+    pairs.filter(([, value]) => value).map(([label, value]) => [h("dt", label), h("dd", value)]),
+  );
 }
 
-export const part = (title, ...content) => h("section.part", { "data-key": title }, title && h("h3", title), content);
+export const part = (title, ...content) =>
+  h("section.part", { "data-key": title }, title && h("h3", title), content);
 
 export function command(label, event, kind = "") {
   const attributes = { type: "button", "data-action": "command", "data-event": JSON.stringify(event) };

@@ -26,13 +26,18 @@ export function pickersPanel(board, selected) {
       "div.scroll",
       rows.length > 0
         ? table(COLUMNS, rows)
-        : empty("Nobody has signed on", ["Pickers appear here once they sign on at a ", h("a", { href: "/terminal" }, "terminal"), "."]),
+        : empty("Nobody has signed on", [
+            "Pickers appear here once they sign on at a ",
+            h("a", { href: "/terminal" }, "terminal"),
+            ".",
+          ]),
     ),
   ];
 }
 
 function row(picker, batch, now, selected) {
-  const chosen = selected && selected.id === { batch: picker.batch_id, picker: picker.picker_id }[selected.kind];
+  const chosen =
+    selected && selected.id === { batch: picker.batch_id, picker: picker.picker_id }[selected.kind];
   const target = batch ? opens("batch", batch.batch_id) : opens("picker", picker.picker_id);
   return [
     { "data-key": picker.picker_id, class: chosen ? "selected" : null, ...target },
@@ -52,7 +57,7 @@ export function pickerState({ state, since }, batch, now) {
     free: [`Free for ${standing}`, "amber"],
     between: ["Between batches", ""],
     break: ["On a break", ""],
-    away: batch ? ["Left with a batch", "red"] : ["Signed off", ""],
+    away: ["Signed off", batch ? "red" : ""],
   }[state];
   return h(`span.state.${tone}`, label);
 }
@@ -70,5 +75,8 @@ function expectedBack(picker, batch, now) {
 function nextBatch({ next_batch, reason, state }) {
   if (reason && state !== "away") return h("span.muted", { title: reason }, sentence(reason));
   if (!next_batch) return h("span.muted", "–");
-  return h("span.muted", next_batch.order_ids.map((orderId, i) => [i > 0 && ", ", name(orderId)]));
+  return h(
+    "span.muted",
+    next_batch.order_ids.map((orderId, i) => [i > 0 && ", ", name(orderId)]),
+  );
 }

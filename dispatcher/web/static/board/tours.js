@@ -4,35 +4,39 @@ import { get, sitePath } from "../shared/api.js";
 
 export class Tours {
   known = new Map();
-  batches = [];
   fetching = false;
 
-  constructor(siteId) {
-    this.siteId = siteId;
+  constructor(siteId, onFetched) {
+    Object.assign(this, { siteId, onFetched });
   }
 
   of(batchId) {
     return this.known.get(batchId);
   }
 
-  /** Forgets the batches that have ended, and fetches the new ones, one at a time, in the background. */
-  follow(batches) {
-    this.batches = batches;
-    const open = new Set(batches.map((batch) => batch.batch_id));
-    for (const batchId of this.known.keys()) if (!open.has(batchId)) this.known.delete(batchId);
-    if (!this.fetching) this.fetchAll();
+  has({ batch_id, revision }) {
+    return this.of(batch_id)?.revision >= revision;
   }
 
-  async fetchAll() {
+  /** Forgets the batches that have ended, and fetches the new ones, one at a time, in the background. */
+  follow(batches) {
+    const open = new Set(batches.map((batch) => batch.batch_id));
+    for (const batchId of this.known.keys()) if (!open.has(batchId)) this.known.delete(batchId);
+    if (!this.fetching) this.fetchMissing(batches);
+  }
+
+  async fetchMissing(batches) {
     this.fetching = true;
+    const missing = batches.filter((batch) => !this.has(batch));
     // One that fails has ended or cannot be reached. If it is still open, the next round tries again.
-    for (const batch of this.batches) await this.current(batch).catch(() => {});
+    for (const batch of missing) await this.current(batch).catch(() => {});
     this.fetching = false;
+    if (missing.length > 0) this.onFetched();
   }
 
   /** The route of a batch, at its revision or a later one. */
   async current({ batch_id, revision }) {
-    if (!(this.of(batch_id)?.revision >= revision)) {
+    if (!this.has({ batch_id, revision })) {
       this.known.set(batch_id, await get(sitePath(this.siteId, "board/tour", { batch_id })));
     }
     return this.of(batch_id);

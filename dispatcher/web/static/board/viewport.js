@@ -13,7 +13,7 @@ export class Viewport {
     Object.assign(this, { element, bounds, onChange });
     this.size = [Math.max(right - left, 1), Math.max(bottom - top, 1)];
     this.centre = [(left + right) / 2, (top + bottom) / 2];
-    element.style.aspectRatio = this.size[0] / (this.size[1] + this.size[0] * 0.04);
+    element.style.aspectRatio = this.size[0] / (this.size[1] + this.size[0] * 0.055);
     new ResizeObserver(() => this.apply()).observe(element);
     element.addEventListener("pointerdown", (event) => this.drag(event));
     element.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
@@ -53,16 +53,23 @@ export class Viewport {
       this.apply();
     };
     addEventListener("pointermove", move, { signal: ended.signal });
-    for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => ended.abort(), { signal: ended.signal });
+    for (const end of ["pointerup", "pointercancel"])
+      addEventListener(end, () => ended.abort(), { signal: ended.signal });
   }
 
   apply() {
     this.centre = this.centre.map((value, axis) => {
       const inset = this.size[axis] / this.zoom / 2;
-      return Math.min(Math.max(value, this.bounds[axis] + inset), this.bounds[axis] + this.size[axis] - inset);
+      return Math.min(
+        Math.max(value, this.bounds[axis] + inset),
+        this.bounds[axis] + this.size[axis] - inset,
+      );
     });
     const [width, height] = [this.element.clientWidth * this.scale, this.element.clientHeight * this.scale];
-    this.element.setAttribute("viewBox", [this.centre[0] - width / 2, this.centre[1] - height / 2, width, height].join(" "));
+    this.element.setAttribute(
+      "viewBox",
+      [this.centre[0] - width / 2, this.centre[1] - height / 2, width, height].join(" "),
+    );
     this.element.classList.toggle("zoomed", this.zoom > 1);
     this.onChange();
   }

@@ -7,20 +7,44 @@ import { empty, head, link, more, opens, orderTags, table } from "./parts.js";
 const WIDTH = 360;
 const BASELINE = 92;
 const TALLEST = 76;
-const COLUMNS = [["Most urgent"], ["Due", "w-due"], ["Lines", "w-narrow.right"], ["Planned for", "w-planned"]];
+const COLUMNS = [
+  ["Most urgent"],
+  ["Due", "w-due"],
+  ["Lines", "w-narrow.right"],
+  ["Planned for", "w-planned"],
+];
 
 export function wavePanel({ overview, due, orders, now }) {
   if (overview.waiting + overview.held + overview.on_the_road === 0) {
-    return [head("Wave by due time"), empty("No open orders", "They appear here as the warehouse system sends them.")];
+    return [
+      head("Wave by due time"),
+      empty("No open orders", "They appear here as the warehouse system sends them."),
+    ];
   }
-  const legend = [["waiting", "Waiting"], ["at-risk", "At risk"], ["on-road", "On the road"]];
+  const legend = [
+    ["waiting", "Waiting"],
+    ["at-risk", "At risk"],
+    ["on-road", "On the road"],
+  ];
   return [
-    head("Wave by due time", h("ul.legend", legend.map(([series, label]) => h(`li.${series}`, label)))),
+    head(
+      "Wave by due time",
+      h(
+        "ul.legend",
+        legend.map(([series, label]) => h(`li.${series}`, label)),
+      ),
+    ),
     chart(due),
     h(
       "div.scroll",
       orders.urgent.length > 0
-        ? [table(COLUMNS, orders.urgent.map((order) => row(order, now))), more(overview.waiting, orders.urgent.length)]
+        ? [
+            table(
+              COLUMNS,
+              orders.urgent.map((order) => row(order, now)),
+            ),
+            more(overview.waiting, orders.urgent.length),
+          ]
         : empty("No order is waiting"),
     ),
   ];
@@ -42,14 +66,19 @@ const totalOf = (bucket) => bucket.waiting + bucket.at_risk + bucket.on_the_road
 function chart(due) {
   const [late, later, undated] = [due[0], due.at(-2), due.at(-1)];
   const bars = [
-    { ...late, label: "Late", wide: true, risk: "late" },
-    ...due.slice(1, -2).map((bucket) => ({ ...bucket, range: `Due ${clock(bucket.start)} to ${clock(bucket.end)}` })),
+    { ...late, label: "Late", wide: true, late: true },
+    ...due
+      .slice(1, -2)
+      .map((bucket) => ({ ...bucket, range: `Due ${clock(bucket.start)} to ${clock(bucket.end)}` })),
     { ...later, label: "Later", wide: true },
     ...(totalOf(undated) > 0 ? [{ ...undated, label: "No time", wide: true }] : []),
   ];
   const slot = WIDTH / bars.reduce((sum, bar) => sum + (bar.wide ? 2 : 1), 0);
   const scale = TALLEST / Math.max(...bars.map(totalOf), 1);
-  const description = bars.filter(totalOf).map((bar) => `${bar.range ?? bar.label}: ${totalOf(bar)}`).join(", ");
+  const description = bars
+    .filter(totalOf)
+    .map((bar) => `${bar.range ?? bar.label}: ${totalOf(bar)}`)
+    .join(", ");
   let right = 0;
   const drawn = bars.map((bar, i) => {
     const width = bar.wide ? 2 * slot : slot;
@@ -70,7 +99,13 @@ function chart(due) {
 }
 
 function column(bar, middle, width, scale) {
-  const layers = [["on-road", bar.on_the_road], [bar.risk ?? "at-risk", bar.at_risk], ["waiting", bar.waiting]];
+  const layers = bar.late
+    ? [["late", totalOf(bar)]]
+    : [
+        ["on-road", bar.on_the_road],
+        ["at-risk", bar.at_risk],
+        ["waiting", bar.waiting],
+      ];
   let top = BASELINE;
   const rectangles = layers
     .filter(([, orders]) => orders > 0)
@@ -84,6 +119,11 @@ function column(bar, middle, width, scale) {
     "g",
     svg("title", `${bar.range ?? bar.label}: ${number(total)}`),
     rectangles,
-    total > 0 && svg("text", { x: middle, y: top - 3 }, total < 1000 ? total : `${(total / 1000).toFixed(total < 9950 ? 1 : 0)}k`),
+    total > 0 &&
+      svg(
+        "text",
+        { x: middle, y: top - 3 },
+        total < 1000 ? total : `${(total / 1000).toFixed(total < 9950 ? 1 : 0)}k`,
+      ),
   );
 }

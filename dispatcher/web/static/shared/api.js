@@ -22,7 +22,11 @@ export const sitePath = (siteId, route, query = {}) =>
 export const get = (path) => request(path, {});
 
 export const post = (path, body) =>
-  request(path, { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) });
+  request(path, {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify(body),
+  });
 
 async function request(path, options) {
   let response, body;

@@ -4,7 +4,12 @@ const whole = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 0 });
 let hours, days;
 
 export function useTimeZone(timeZone) {
-  hours = new Intl.DateTimeFormat("en-GB", { timeZone, hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
+  hours = new Intl.DateTimeFormat("en-GB", {
+    timeZone,
+    hour: "2-digit",
+    minute: "2-digit",
+    hourCycle: "h23",
+  });
   days = new Intl.DateTimeFormat("en-GB", { timeZone, weekday: "short", day: "numeric", month: "short" });
 }
 

@@ -8,7 +8,10 @@ import { Terminal } from "./terminal.js";
 
 function knownTruck({ truck, supervisor, sites }) {
   const query = new URLSearchParams(location.search);
-  const asked = query.has("truck") && { site_id: query.get("site") ?? sites[0].site_id, truck_id: query.get("truck") };
+  const asked = query.has("truck") && {
+    site_id: query.get("site") ?? sites[0].site_id,
+    truck_id: query.get("truck"),
+  };
   return supervisor ? asked || lastTruck() : truck;
 }
 
@@ -17,12 +20,17 @@ function askForTruck(sites) {
   $("form").addEventListener("submit", (event) => {
     event.preventDefault();
     const form = new FormData(event.target);
-    location.search = new URLSearchParams({ site: form.get("site") ?? sites[0].site_id, truck: form.get("truck").trim() });
+    location.search = new URLSearchParams({
+      site: form.get("site") ?? sites[0].site_id,
+      truck: form.get("truck").trim(),
+    });
   });
 }
 
 try {
-  const session = await fetchSession((error) => render($("main"), troubleScreen("Connecting…", error.message)));
+  const session = await fetchSession((error) =>
+    render($("main"), troubleScreen("Connecting…", error.message)),
+  );
   const truck = knownTruck(session);
   const site = session.sites.find(({ site_id }) => site_id === truck?.site_id);
   if (site && truck.truck_id) {

@@ -18,7 +18,10 @@ const NOTICES = {
     tone: "warning",
     body: message(
       "Batch changed",
-      h("ul.bins", changes.map((change) => binRow(change.bin, ...CHANGES[change.kind](change)))),
+      h(
+        "ul.bins",
+        changes.map((change) => binRow(change.bin, ...CHANGES[change.kind](change))),
+      ),
       h("p", "Follow the next stop shown. What you have picked is remembered."),
     ),
   }),
@@ -26,7 +29,12 @@ const NOTICES = {
     tone: "alarm",
     body: message(
       "Stop. This batch is withdrawn",
-      h("p", reason ? `${sentence(reason)}.` : "It was ended or moved somewhere else. Ask your supervisor about the bins."),
+      h(
+        "p",
+        reason
+          ? `${sentence(reason)}.`
+          : "It was ended or moved somewhere else. Ask your supervisor about the bins.",
+      ),
       reason && unfinishedBins(bins),
     ),
   }),
@@ -34,7 +42,10 @@ const NOTICES = {
     tone: "warning",
     body: message(
       "This batch was started elsewhere",
-      h("p", "This tablet does not know how far you got. If a line is already in its bin, confirm it without picking."),
+      h(
+        "p",
+        "This tablet does not know how far you got. If a line is already in its bin, confirm it without picking.",
+      ),
     ),
   }),
   refused: ({ reason }) => ({ tone: "alarm", body: message("The dispatcher refused that", h("p", reason)) }),
@@ -46,7 +57,10 @@ const CHANGES = {
   removed: (change) => [[order(change), " is taken off"], emptying(change)],
   added: (change) => [[order(change), " is added"], "Start with this bin empty."],
   amended: (change) => [[order(change), " has changed"], "Its remaining stops are up to date."],
-  moved: (change) => [[order(change), " has a new drop-off"], ["It now goes to ", name(change.dropoff), "."]],
+  moved: (change) => [
+    [order(change), " has a new drop-off"],
+    ["It now goes to ", name(change.dropoff), "."],
+  ],
   fetch: (change) => [
     [order(change), " changed after you dropped it"],
     ["Fetch the bin from ", name(change.dropoff), "."],
@@ -66,6 +80,10 @@ function emptying({ units, dropped, dropoff }) {
 /** What to do with each bin of a batch that ends early. */
 export function unfinishedBins(bins) {
   const row = (bin) =>
-    binRow(bin.bin, order(bin), bin.dropped ? ["Already dropped at ", name(bin.dropoff), "."] : emptying(bin));
+    binRow(
+      bin.bin,
+      order(bin),
+      bin.dropped ? ["Already dropped at ", name(bin.dropoff), "."] : emptying(bin),
+    );
   return h("ul.bins", bins.map(row));
 }

@@ -13,7 +13,11 @@ export function screen(key, { tone = "plain", body, buttons }) {
 }
 
 export function button(label, action, { kind = "", ...attributes } = {}) {
-  return h(`button.${kind}`, { type: "button", "data-key": action, "data-action": action, ...attributes }, label);
+  return h(
+    `button.${kind}`,
+    { type: "button", "data-key": action, "data-action": action, ...attributes },
+    label,
+  );
 }
 
 export const message = (title, ...content) => h("div.message", h("h1", title), content);
@@ -23,5 +27,9 @@ export const lengthClass = (text) => (text.length > 11 ? "longest" : text.length
 
 /** One instruction about one bin. */
 export function binRow(bin, headline, ...details) {
-  return h("li", h("span.bin-number", h("small", "Bin"), " ", bin), h("div", h("strong", headline), " ", h("p", details)));
+  return h(
+    "li",
+    h("span.bin-number", h("small", "Bin"), " ", bin),
+    h("div", h("strong", headline), " ", h("p", details)),
+  );
 }

@@ -91,11 +91,15 @@ export function shortScreen(job, typed) {
       h("p", `${count(left, "unit")} wanted at `, h("strong", name(location))),
       keypad
         ? h("div.choices.keypad", [1, 2, 3, 4, 5, 6, 7, 8, 9, 0].map(digit), button("Clear", "openShort"))
-        : h("div.choices", Array.from({ length: left }, (_, i) => choice(i))),
+        : h(
+            "div.choices",
+            Array.from({ length: left }, (_, i) => choice(i)),
+          ),
     ),
     buttons: [
       button("Back", "back"),
-      keypad && button(`Found ${found}`, "short", { kind: "main", "data-found": found, disabled: found >= left }),
+      keypad &&
+        button(`Found ${found}`, "short", { kind: "main", "data-found": found, disabled: found >= left }),
     ],
   });
 }
@@ -109,13 +113,21 @@ export function finishedScreen(job) {
       h("p", count(job.batch.orders.length, "order"), short > 0 && `, ${count(short, "line")} short`, "."),
       h("p", "Drive back to the depot, and finish there."),
     ),
-    buttons: [undoButton(job), button("Finish", "finish"), button("Finish, next batch", "finishAndAsk", { kind: "main" })],
+    buttons: [
+      undoButton(job),
+      button("Finish", "finish"),
+      button("Finish, next batch", "finishAndAsk", { kind: "main" }),
+    ],
   });
 }
 
 export function handBackScreen(job) {
   return screen("hand-back", {
-    body: message("Hand this batch back?", h("p", "Orders that you have not dropped go back to the queue."), unfinishedBins(bins(job))),
+    body: message(
+      "Hand this batch back?",
+      h("p", "Orders that you have not dropped go back to the queue."),
+      unfinishedBins(bins(job)),
+    ),
     buttons: [button("Keep picking", "back"), button("Hand back", "handBack", { kind: "main.danger" })],
   });
 }

@@ -11,7 +11,9 @@ export const startJob = (batch) => ({ batch, marks: batch.stops.map(blank), trai
 export function openStops({ batch, marks }) {
   return batch.stops
     .map((stop, index) => ({ ...stop, ...marks[index], index }))
-    .map((stop) => (stop.action === "pick" ? { ...stop, left: stop.quantity - stop.picked - stop.missing } : stop))
+    .map((stop) =>
+      stop.action === "pick" ? { ...stop, left: stop.quantity - stop.picked - stop.missing } : stop,
+    )
     .filter((stop) => (stop.action === "pick" ? stop.left > 0 : !stop.dropped));
 }
 
@@ -19,7 +21,8 @@ export function openStops({ batch, marks }) {
 export function settle(job, found) {
   const { action, index, picked, missing, left } = openStops(job)[0];
   const got = found ?? left;
-  const mark = action === "pick" ? { picked: picked + got, missing: missing + left - got } : { dropped: true };
+  const mark =
+    action === "pick" ? { picked: picked + got, missing: missing + left - got } : { dropped: true };
   return { ...withMark(job, index, mark), trail: [...job.trail, [index, job.marks[index]]] };
 }
 
@@ -27,7 +30,10 @@ export function undo(job) {
   return { ...withMark(job, ...job.trail[job.trail.length - 1]), trail: job.trail.slice(0, -1) };
 }
 
-const withMark = (job, index, mark) => ({ ...job, marks: job.marks.map((old, i) => (i === index ? mark : old)) });
+const withMark = (job, index, mark) => ({
+  ...job,
+  marks: job.marks.map((old, i) => (i === index ? mark : old)),
+});
 
 /** The lines that came up short, as batch.completed reports them. */
 export function shortages({ batch, marks }) {
@@ -39,7 +45,9 @@ export function shortages({ batch, marks }) {
 /** Each bin: its order, the units picked into it, and its drop-off. */
 export function bins({ batch, marks }) {
   return batch.orders.map(({ order_id, bin }) => {
-    const own = batch.stops.map((stop, i) => ({ ...stop, ...marks[i] })).filter((s) => s.order_id === order_id);
+    const own = batch.stops
+      .map((stop, i) => ({ ...stop, ...marks[i] }))
+      .filter((s) => s.order_id === order_id);
     const drop = own.find((stop) => stop.action === "drop");
     const units = own.reduce((sum, stop) => sum + (stop.picked ?? 0), 0);
     return { order_id, bin, units, dropoff: drop.location, dropped: drop.dropped };
@@ -66,7 +74,9 @@ export function revise(job, batch) {
 }
 
 function stopsOf({ batch, marks }, orderId) {
-  const own = batch.stops.map((stop, i) => ({ ...stop, mark: marks[i] })).filter((s) => s.order_id === orderId);
+  const own = batch.stops
+    .map((stop, i) => ({ ...stop, mark: marks[i] }))
+    .filter((s) => s.order_id === orderId);
   return { picks: own.filter((s) => s.action === "pick"), drop: own.find((s) => s.action === "drop") };
 }
 
@@ -86,7 +96,13 @@ function carryOrder(old, fresh, bin) {
   fresh.drop.mark.dropped = bin.dropped && !redo;
   return [
     redo && { kind: "fetch", ...bin },
-    ...surplus.map(({ location, sku, picked }) => ({ kind: "surplus", ...bin, location, sku, units: picked })),
+    ...surplus.map(({ location, sku, picked }) => ({
+      kind: "surplus",
+      ...bin,
+      location,
+      sku,
+      units: picked,
+    })),
     contents(old.picks) !== contents(fresh.picks) && { kind: "amended", ...bin },
     moved && { kind: "moved", ...bin, dropoff: fresh.drop.location },
   ].filter(Boolean);
@@ -102,4 +118,8 @@ function claim(source, { quantity, mark }) {
 
 const goods = (stop) => JSON.stringify([stop.location.toLowerCase(), stop.sku ?? null]);
 const sameGoods = (a, b) => goods(a) === goods(b);
-const contents = (picks) => picks.map((stop) => `${goods(stop)}${stop.quantity}`).sort().join();
+const contents = (picks) =>
+  picks
+    .map((stop) => `${goods(stop)}${stop.quantity}`)
+    .sort()
+    .join();

@@ -42,7 +42,9 @@ export function takeBreak(state, until) {
 export const complete = (state) => close(state, { type: "batch.completed", short: shortages(state.job) });
 
 export function handBack(state) {
-  const completed_orders = bins(state.job).filter((bin) => bin.dropped).map((bin) => bin.order_id);
+  const completed_orders = bins(state.job)
+    .filter((bin) => bin.dropped)
+    .map((bin) => bin.order_id);
   const short = shortages(state.job).filter(({ order_id }) => completed_orders.includes(order_id));
   return close(state, { type: "batch.returned", completed_orders, short });
 }
@@ -56,7 +58,9 @@ export const acknowledge = (state) => ({ ...state, notices: state.notices.slice(
 
 /** Another tab may have sent the same event meanwhile, and taken it off the queue. */
 export function delivered(state, event) {
-  return JSON.stringify(state.outbox[0]) === JSON.stringify(event) ? { ...state, outbox: state.outbox.slice(1) } : state;
+  return JSON.stringify(state.outbox[0]) === JSON.stringify(event)
+    ? { ...state, outbox: state.outbox.slice(1) }
+    : state;
 }
 
 export const refused = (state, event, reason) => notify(delivered(state, event), { kind: "refused", reason });
@@ -86,8 +90,12 @@ function withdraw(state, reason) {
 /** A batch that was finished out of Wi-Fi range, and revised meanwhile, is not finished after all. */
 function reopenIfChanged(state, { batch }) {
   if (!isReported(state, batch) || state.picker?.picker_id !== batch.picker_id) return state;
-  const index = state.outbox.findIndex(({ type, revision }) => type === "batch.completed" && revision < batch.revision);
+  const index = state.outbox.findIndex(
+    ({ type, revision }) => type === "batch.completed" && revision < batch.revision,
+  );
   if (index < 0) return state;
-  const outbox = state.outbox.filter(({ type }, i) => i < index || (i > index && type !== "picker.available"));
+  const outbox = state.outbox.filter(
+    ({ type }, i) => i < index || (i > index && type !== "picker.available"),
+  );
   return { ...reopen(state), outbox };
 }

@@ -12,11 +12,18 @@ const LONGEST_SHIFT_HOURS = 12;
 const field = (label, control) => h("label.field", { "data-key": label }, h("span", label), control);
 
 function textInput(key, attributes) {
-  return h("input", { name: key, autocomplete: "off", autocapitalize: "off", spellcheck: "false", ...attributes });
+  return h("input", {
+    name: key,
+    autocomplete: "off",
+    autocapitalize: "off",
+    spellcheck: "false",
+    ...attributes,
+  });
 }
 
 function select(key, options, chosen) {
-  const option = ([value, label]) => h("option", { value, "data-key": value, selected: value === chosen }, label);
+  const option = ([value, label]) =>
+    h("option", { value, "data-key": value, selected: value === chosen }, label);
   return h("select", { name: key }, options.map(option));
 }
 
@@ -31,7 +38,14 @@ export function truckScreen(sites) {
         "form",
         { id: "entry" },
         field("Truck", textInput("truck", identifier)),
-        sites.length > 1 && field("Site", select("site", sites.map(({ site_id }) => [site_id, site_id]))),
+        sites.length > 1 &&
+          field(
+            "Site",
+            select(
+              "site",
+              sites.map(({ site_id }) => [site_id, site_id]),
+            ),
+          ),
       ),
     ),
     buttons: submit("Continue"),
@@ -59,7 +73,10 @@ export function signOnScreen({ site, view, now, fixedTruck }) {
 
 function shiftEnds(now) {
   const first = Math.ceil(now / HALF_HOUR_MS);
-  const times = Array.from({ length: LONGEST_SHIFT_HOURS * 2 }, (_, i) => new Date((first + i) * HALF_HOUR_MS));
+  const times = Array.from(
+    { length: LONGEST_SHIFT_HOURS * 2 },
+    (_, i) => new Date((first + i) * HALF_HOUR_MS),
+  );
   return times.map((time) => [time.toISOString(), clock(time)]);
 }
 
@@ -69,13 +86,18 @@ export function pickerOf(form, site) {
     picker_id: form.get("picker_id").trim(),
     truck_type: form.get("truck_type") ?? site.truck_types[0],
     shift_end: form.get("shift_end") || undefined,
-    qualifications: form.get("qualifications").split(",").map((text) => text.trim()).filter(Boolean),
+    qualifications: form
+      .get("qualifications")
+      .split(",")
+      .map((text) => text.trim())
+      .filter(Boolean),
   };
 }
 
 export function idleScreen({ state, view, sending, refusal }) {
   const ours = view?.picker_id === state.picker.picker_id;
-  if (ours && view.state === "free" && state.outbox.length === 0) return waitingScreen("Waiting for a batch", view.waiting);
+  if (ours && view.state === "free" && state.outbox.length === 0)
+    return waitingScreen("Waiting for a batch", view.waiting);
   if (sending) return waitingScreen("One moment", "telling the dispatcher");
   if (ours && isReported(state, view.batch)) return unconfirmedScreen(refusal);
   return screen("idle", {
@@ -100,7 +122,10 @@ function unconfirmedScreen(refusal) {
   return screen("unconfirmed", {
     body: message(
       "Your last batch is still open",
-      h("p", refusal ? `The report was refused: ${refusal}.` : "The dispatcher has not acted on your report yet."),
+      h(
+        "p",
+        refusal ? `The report was refused: ${refusal}.` : "The dispatcher has not acted on your report yet.",
+      ),
     ),
     buttons: button("Back to that batch", "reopen"),
   });
@@ -116,7 +141,10 @@ export function breakLengthScreen() {
 
 export function breakScreen({ pause, job }) {
   return screen("break", {
-    body: message(`On a break until ${clock(pause.until)}`, job && h("p", "Your batch and your place in it are kept.")),
+    body: message(
+      `On a break until ${clock(pause.until)}`,
+      job && h("p", "Your batch and your place in it are kept."),
+    ),
     buttons: [!job && button("Sign off", "signOff"), button("Back to work", "ask", { kind: "main" })],
   });
 }

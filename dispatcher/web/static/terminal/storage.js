@@ -28,7 +28,9 @@ function write(key, value) {
 export function loadState(truck) {
   const record = read(keyOf(truck));
   if (record?.version > VERSION) {
-    throw new Error("A newer version of the dispatcher saved this truck’s place. Upgrade, or clear the site’s data.");
+    throw new Error(
+      "A newer version of the dispatcher saved this truck’s place. Upgrade, or clear the site’s data.",
+    );
   }
   return { ...EMPTY, ...record?.state };
 }

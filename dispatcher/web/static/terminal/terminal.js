@@ -12,7 +12,8 @@ import { breakLengthScreen, breakScreen, idleScreen, pickerOf, signOnScreen } fr
 import { loadState, onChangeElsewhere, saveState } from "./storage.js";
 
 // Hundreds of terminals ask the loop that answers trucks, so each is eager only while it awaits an answer.
-const POLL_MS = 2000;
+const PICKING_POLL_MS = 3000;
+const POLL_MS = 1000;
 const EAGER_POLL_MS = 200;
 // How long an accepted event may take through the broker before its effect is expected to show.
 const SETTLING_MS = 1500;
@@ -39,14 +40,20 @@ export class Terminal {
     document.title = `${this.truck.truck_id} · Terminal`;
     document.addEventListener("click", (event) => this.ignoreBounce(event), true);
     document.addEventListener("submit", (event) => this.signOn(event));
-    document.addEventListener("keydown", (event) => event.repeat && event.target.matches("button") && event.preventDefault());
+    document.addEventListener(
+      "keydown",
+      (event) => event.repeat && event.target.matches("button") && event.preventDefault(),
+    );
     onAction(this.actions());
     onChangeElsewhere(this.truck, () => {
       this.state = loadState(this.truck);
       this.open(null);
     });
     this.draw();
-    this.syncSoon = repeat(() => this.sync(), () => (this.settling ? EAGER_POLL_MS : POLL_MS));
+    this.syncSoon = repeat(
+      () => this.sync(),
+      () => this.restMs,
+    );
   }
 
   /** The dispatcher's time: a tablet's own clock may be hours off. */
@@ -56,6 +63,11 @@ export class Terminal {
 
   get settling() {
     return performance.now() - this.sentAt < SETTLING_MS;
+  }
+
+  get restMs() {
+    if (this.state.job) return PICKING_POLL_MS;
+    return this.settling ? EAGER_POLL_MS : POLL_MS;
   }
 
   actions() {
@@ -104,7 +116,8 @@ export class Terminal {
   act(state) {
     this.keep(state);
     this.open(null);
-    if (state.outbox.length > 0) this.syncSoon();
+    // Asking at each stop means that a revision is seen before the drive to the next.
+    this.syncSoon();
   }
 
   keep(state) {
@@ -154,7 +167,8 @@ export class Terminal {
     render($("#banner"), this.banner());
     render($("main"), this.screen());
     // With the focus there, Enter or a handle's button confirms. A notice is never dismissed that way by accident.
-    if ($(".screen").dataset.screen !== shown) $("main input, [data-action=confirm]")?.focus({ preventScroll: true });
+    if ($(".screen").dataset.screen !== shown)
+      $("main input, [data-action=confirm]")?.focus({ preventScroll: true });
   }
 
   screen() {
@@ -191,10 +205,12 @@ export class Terminal {
   }
 
   banner() {
-    if (this.fault?.status === 401) return h("p", "This tablet is signed out. ", h("a", { href: "/sign-in" }, "Sign in"));
+    if (this.fault?.status === 401)
+      return h("p", "This tablet is signed out. ", h("a", { href: "/sign-in" }, "Sign in"));
     if (this.fault && !this.fault.temporary) return h("p", this.fault.message);
     if (this.fault) {
-      const unsent = this.state.outbox.length > 0 ? "Your report will be sent by itself." : "Your place is kept.";
+      const unsent =
+        this.state.outbox.length > 0 ? "Your report will be sent by itself." : "Your place is kept.";
       return h("p", h("strong", "No connection. "), this.state.job && "Keep picking. ", unsent);
     }
     return !this.stored && h("p", "This browser cannot store your place. Do not reload the page.");
