@@ -44,6 +44,7 @@ def test_the_map_zooms_is_dragged_and_fits_again(live, desk):
         return desk.locator("#map .racks").bounding_box()
 
     open_batch(live, desk, "01-01")
+    expect(desk.locator("#map .aisle-number")).to_have_text(list("123456"))
     whole = racks()
     desk.get_by_label("Zoom in").click()
     zoomed = racks()

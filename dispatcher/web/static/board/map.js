@@ -82,7 +82,7 @@ export class FloorMap {
     const pitch = numbers.length > 1 ? (numbers[1][1] - numbers[0][1]) / this.scale : Infinity;
     const step = [1, 2, 5, 10, 20, 50, 100].find((every) => every * pitch >= AISLE_NUMBER_PX);
     return numbers
-      .filter(([number]) => number % step === 0)
+      .filter((_, index) => (index + 1) % step === 0)
       .map(([number, x]) =>
         this.marker("aisle-number", [x, this.floor.bounds[3]], {}, svg("text", { y: -25 }, number)),
       );
