@@ -23,6 +23,8 @@ FAST_SLICE_S = 0.025
 MOVES = (10_000, 500_000)
 TURN_S = 1.0
 """A slice that overruns this no longer holds up the other sites."""
+YIELD_S = 1.0
+"""In a burst the planner waits this long between slices, since preparing one holds the GIL."""
 STUCK_S = 60.0
 GAIN_WORTH_HAVING = 1e-4
 FRUITLESS_SLICES = 8
@@ -68,6 +70,7 @@ class Planning:
         planner = await in_daemon_thread(partial(self._planners.make, self._desk.site))
         fruitless = 0
         while True:
+            await self._steps.until(self._steps.keeping_up, YIELD_S)
             replans = self._wave.replans
             plan = await self._slice(planner)
             self._wave.advise(plan)

@@ -31,8 +31,11 @@ from streams.transport import Offsets, Received, Record, TransportError, Writer,
 
 log = logging.getLogger(__name__)
 
-APPLY_S = 0.008
-"""How long one step applies one topic's events. A truck's request waits for at most one step."""
+APPLY_S = 0.02
+"""How long a step applies events. A truck's request waits for at most one step before its own."""
+HURRIED_S = 0.002
+"""How long it applies orders after pickers' events, since a truck may be waiting for this very step."""
+SWAMPED_RECORDS = 100
 HEARTBEAT_S = 1.0
 """Even an idle owner commits this often, or it would not know that it is fenced or cut off."""
 CATCH_UP_ROUNDS = 3
@@ -79,6 +82,9 @@ class Steps:
                 async with asyncio.timeout(min(until_deadline, self._heartbeat - time.monotonic())):
                     await self.wake.wait()
 
+    def keeping_up(self) -> bool:
+        return all(len(feed.waiting) < SWAMPED_RECORDS for feed in self._feeds)
+
     async def until(self, condition: Callable[[], bool], at_most_s: float | None = None) -> None:
         """Wait for something that only a step can bring about."""
         with suppress(TimeoutError):
@@ -115,7 +121,7 @@ class Steps:
         arrivals: list[Arrival] = []
         decisions: list[Decision] = []
         for feed in self._feeds:
-            for arrival in feed.take(until=time.monotonic() + APPLY_S):
+            for arrival in feed.take(until=time.monotonic() + (HURRIED_S if arrivals else APPLY_S)):
                 arrivals.append(arrival)
                 decisions += self._receive(arrival.record, now, live)
         return arrivals, decisions

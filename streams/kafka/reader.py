@@ -1,11 +1,14 @@
 """Reading every partition of some topics, outside any consumer group."""
 
+import asyncio
 import logging
+import time
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.protocol.fetch import FetchRequest
 
 from streams.kafka.deadlines import deadline, start_client, stop_client
 from streams.kafka.settings import KafkaSettings
@@ -15,6 +18,7 @@ log = logging.getLogger(__name__)
 
 METADATA_AGE_MS = 10_000
 """How soon a partition that was added to a topic is noticed."""
+EMPTY_FETCH_S = 0.004
 _LOG_APPEND_TIME = 1
 
 
@@ -33,6 +37,22 @@ async def open_consumer(settings: KafkaSettings, **options: Any) -> AsyncIterato
         yield consumer
     finally:
         await stop_client(consumer.stop, consumer._client.close)
+
+
+def _pace_empty_fetches(consumer: AIOKafkaConsumer) -> None:
+    """Apache Kafka holds an empty fetch open. Against a broker that answers it at once, aiokafka spins."""
+    send = consumer._client.send
+
+    async def paced(node_id: int, request: object, **options: Any) -> Any:
+        began = time.monotonic()
+        response = await send(node_id, request, **options)
+        if isinstance(request, FetchRequest) and not any(
+            records for _, partitions in response.topics for *_, records in partitions
+        ):
+            await asyncio.sleep(began + EMPTY_FETCH_S - time.monotonic())
+        return response
+
+    consumer._client.send = paced
 
 
 class KafkaReader:
@@ -106,6 +126,7 @@ async def open_reader(
 ) -> AsyncIterator[KafkaReader]:
     # A fetch returns as soon as there is a record. The wait only delays requests queued behind it.
     async with open_consumer(settings, fetch_max_wait_ms=200) as consumer:
+        _pace_empty_fetches(consumer)
         reader = KafkaReader(consumer, topics, settings.timeout_s)
         await reader.seek(start)
         yield reader

@@ -32,6 +32,7 @@ class Proxy:
 
     def __init__(self, broker, tls=None, login=None):
         self.silent = False
+        self.fetches = 0
         self._broker = broker
         self._tls = tls
         self._login = login
@@ -117,6 +118,7 @@ class Proxy:
             frame = await _read_frame(from_broker)
             api, version = asked.pop(frame[:4])
             if api == FETCH:
+                self.fetches += 1
                 frame = frame[:4] + await self._stale_aborts.removed_from(frame[4:], version)
             elif api in (METADATA, FIND_COORDINATOR):
                 # The broker names its own port, which would lead clients round the proxy.

@@ -3,6 +3,7 @@
 import shutil
 import ssl
 import subprocess
+import time
 
 import pytest
 from aiokafka import AIOKafkaProducer
@@ -108,6 +109,16 @@ async def test_the_test_broker_still_needs_its_fetches_mended(broker, mended, co
     assert await values(broker.address, after_the_abort) == []
     assert await values(mended, after_the_abort) == [b"second"]
     assert await values(mended, {}) == [b"first", b"second"]
+
+
+async def test_an_idle_reader_does_not_flood_the_broker(broker, connect, name):
+    async with Proxy(broker) as proxy:
+        transport = connect(proxy.address)
+        await transport.prepare([Topic(name)])
+        async with transport.reader([name], {}) as reader:
+            began, before = time.monotonic(), proxy.fetches
+            await reader.read(0.3)
+            assert 0 < proxy.fetches - before <= (time.monotonic() - began) / kafka_reader.EMPTY_FETCH_S + 2
 
 
 async def test_a_closed_port_is_an_error_worth_retrying(connect):
