@@ -17,7 +17,7 @@ from dispatcher.wave.wave import Wave
 
 log = logging.getLogger(__name__)
 
-SLICE_S = 0.08
+SLICE_S = 0.15
 """Real seconds of search between two looks at the wave. Under a fast clock, `FAST_SLICE_S`."""
 FAST_SLICE_S = 0.025
 MOVES = (10_000, 500_000)

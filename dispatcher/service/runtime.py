@@ -4,7 +4,7 @@ import gc
 import sys
 import time
 
-SWITCH_INTERVAL_S = 0.0005
+SWITCH_INTERVAL_S = 0.0002
 """The loop gives up the GIL at every socket call, and waits this long to get it back from the planner."""
 THAW_EVERY_S = 120.0
 _OLDEST_GENERATION = 2

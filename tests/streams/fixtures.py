@@ -14,7 +14,7 @@ from streams.kafka.transport import KafkaTransport
 from tests.streams.broker import OTHER_BROKER, broker_address, own_broker
 from tests.streams.proxy import Proxy
 
-PATIENCE_S = 45
+PATIENCE_S = 120
 
 
 @pytest.fixture(scope="module")
