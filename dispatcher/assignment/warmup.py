@@ -2,6 +2,7 @@
 
 from dispatcher.assignment.planner import Planner
 from dispatcher.assignment.snapshot import Snapshot, WaitingOrder
+from dispatcher.batching.waves import Effort, batch_orders
 from dispatcher.routing.kernel import cache_folder
 from dispatcher.routing.router import route
 from dispatcher.warehouse.order import Line, Order
@@ -9,6 +10,7 @@ from dispatcher.warehouse.picker import Picker
 from dispatcher.warehouse.site_file import site_from_dict
 from estimators.skills import Skills
 
+_ENOUGH_TO_RECOMBINE = 3500
 _SITE = {
     "id": "warm-up",
     "layout": {
@@ -37,6 +39,9 @@ def compile_kernels() -> None:
     codes = [f"0{aisle}-01" for aisle in range(1, 5)]
     orders = [Order(code, (Line(code, layout.node(code)),), "depot", layout.depot) for code in codes]
     route(layout, orders)
+    batch_orders(
+        layout, orders, site.trucks["default"], Effort(moves_per_order=_ENOUGH_TO_RECOMBINE, threads=1)
+    )
     crew = (Picker("picker", site.trucks["default"]),)
     forecasts = Skills.prior(site.skills).table(["picker"])
     Planner(site).improve(Snapshot(0.0, tuple(map(WaitingOrder, orders)), crew, forecasts), 1000)

@@ -1,6 +1,6 @@
 """Simulated annealing on REMIX moves, accepted on true tour lengths."""
 
-from dispatcher.batching.batches import Batches, Draft, commit, least_length, members
+from dispatcher.batching.batches import Batches, Draft, commit, fine, least_length, members
 from dispatcher.batching.pool import Pool, remember
 from dispatcher.batching.problem import Problem
 from dispatcher.batching.remix import propose
@@ -28,16 +28,17 @@ def anneal(
     while work.spent < deadline:
         if not propose(problem, work, batches, draft, rng, below(rng, len(batches.slot_of)), _STRANGERS):
             continue
-        before = 0
-        for slot in draft.slot[: draft.count]:
-            before += batches.length[slot]
-        allowed = before + tolerance(rng, temperature)
+        before, allowed = 0, tolerance(rng, temperature)
+        for item in range(draft.count):
+            before += batches.length[draft.slot[item]]
+            allowed += draft.fined[item] - fine(draft, item)
+        allowed += before
         after = _price(problem, work, draft, allowed)
         if after <= allowed:
             commit(batches, draft)
             change += after - before
             for item in range(draft.count):
-                if draft.size[item]:
+                if draft.size[item] and not fine(draft, item):
                     remember(pool, members(draft, item), draft.length[item])
     return change
 

@@ -60,6 +60,10 @@ _FIELDS = np.dtype(
         ("size", np.int64, (DRAFT_BATCHES,)),
         ("length", np.int64, (DRAFT_BATCHES,)),
         ("room", np.float64, (DRAFT_BATCHES, 4)),
+        # A search may stretch the limits, and fine each unit of room that is used within the stretch.
+        ("stretch", np.float64, (4,)),
+        ("fine", np.float64, (4,)),
+        ("fined", np.float64, (DRAFT_BATCHES,)),  # What each batch paid before the move.
         ("members", np.int64, (DRAFT_BATCHES, 2 * MAX_BINS)),
         ("loose", np.int64, (DRAFT_BATCHES * MAX_BINS,)),
     ],
@@ -88,6 +92,7 @@ def open_slot(demand: Floats, batches: Batches, draft: Draft, slot: int) -> int:
         draft.room[entry, kind] = batches.limit[like, kind]
     for position in range(batches.size[slot]):
         put(demand, draft, entry, batches.members[slot, position])
+    draft.fined[entry] = fine(draft, entry)
     return int(entry)
 
 
@@ -126,6 +131,15 @@ def fits(demand: Floats, draft: Draft, entry: int, order: int) -> bool:
     for kind in range(4):
         room &= demand[order, kind] <= draft.room[entry, kind]
     return room
+
+
+@kernel
+def fine(draft: Draft, entry: int) -> float:
+    """What an entry pays for its overload, in millimetres."""
+    total = 0.0
+    for kind in range(1, 4):
+        total += draft.fine[kind] * max(0.0, draft.stretch[kind] - draft.room[entry, kind])
+    return total
 
 
 @inlined

@@ -1,107 +1,150 @@
-"""Choose the cheapest set of batches that covers every order, with HiGHS.
+"""Choose the cheapest set of batches that covers some orders, with HiGHS.
 
 An order that is covered twice is dropped from one batch, which never lengthens its tour.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.batching.problem import Floats
+from dispatcher.batching.problem import Floats, fewest_batches
 from dispatcher.routing.workspace import Ints
 
-_PRICED_PER_ROUND = 300
+_ENTERING_PER_ROUND = 200
+_LEAN = {
+    "simplex_strategy": 0,  # Primal after new columns, and dual after new bounds.
+    "presolve": "off",
+    "mip_rel_gap": 0.0,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""On models this small, and with a good start, what HiGHS does besides branching only costs time."""
 
 
 class Columns(NamedTuple):
-    """Candidate batches, as rows padded with -1. The first `incumbent` of them are a solution."""
+    """Candidate batches, as rows padded with -1, and their lengths."""
 
     members: Ints
     length: Ints
-    incumbent: int
-    orders: int
-    fewest: int
-    """No solution has fewer batches. Saying so tightens the relaxation a good deal."""
+
+    def where(self, rows: np.ndarray | slice) -> "Columns":
+        return Columns(self.members[rows], self.length[rows])
+
+    def joined(self, other: "Columns") -> "Columns":
+        return Columns(np.vstack([self.members, other.members]), np.append(self.length, other.length))
+
+    def listed(self) -> list[list[int]]:
+        """As batches, with each order in the first that has it."""
+        batches, covered = [], {-1}
+        for row in self.members.tolist():
+            if batch := [order for order in row if order not in covered]:
+                batches.append(batch)
+                covered.update(batch)
+        return batches
 
 
-class Cover(NamedTuple):
-    batches: list[list[int]]
-    proven: bool
-    """Whether no choice among the columns is shorter."""
+class Covering:
+    """A row for each order that `start` covers, and one for the fewest batches that could hold them.
+
+    That last row tightens the relaxation a good deal.
+    """
+
+    def __init__(self, demand: Floats, limit: Floats, start: Columns) -> None:
+        import highspy
+
+        self._demand, self._limit = demand, limit
+        self._orders = np.setdiff1d(start.members, [-1])
+        self._row = np.full(len(demand) + 1, -1)
+        self._row[self._orders] = np.arange(len(self._orders))
+        self.open = np.append(self._row[:-1] >= 0, True)
+        """By order: whether it still has to be covered. The last entry is for the padding."""
+        self.prices = np.zeros(len(demand) + 1)
+        self.batch_price = self.bound = 0.0
+        self.columns = start.where(np.arange(0))
+
+        self._model = highspy.Highs()
+        for option, value in {"output_flag": False, "threads": 1, **_LEAN}.items():
+            self._model.setOptionValue(option, value)
+        least = np.append(np.ones(len(self._orders)), fewest_batches(demand[self._orders], limit))
+        none = np.empty(0, np.int32)
+        self._model.addRows(len(least), least, np.full(len(least), np.inf), 0, none, none, np.empty(0))
+        self.add(start)
+
+    def add(self, columns: Columns) -> None:
+        count = len(columns.length)
+        rows = np.column_stack([self._row[columns.members], np.full(count, len(self._orders))])
+        sizes, entries = (rows >= 0).sum(axis=1), rows[rows >= 0].astype(np.int32)
+        starts, bounds = (sizes.cumsum() - sizes).astype(np.int32), (np.zeros(count), np.full(count, np.inf))
+        self._model.addCols(
+            count, columns.length / 1000, *bounds, len(entries), starts, entries, np.ones(len(entries))
+        )
+        self.columns = self.columns.joined(columns)
+
+    def relax(self, candidates: Columns) -> Floats:
+        """Solve the relaxation and give the candidates' reduced costs. Only those that price out enter."""
+        entered = np.zeros(len(candidates.length), bool)
+        while True:
+            self._model.run()
+            duals = 1000 * np.array(self._model.getSolution().row_dual)
+            self.prices[self._orders], self.batch_price = duals[:-1], float(duals[-1])
+            reduced: Floats = (
+                candidates.length - self.batch_price - self.prices[candidates.members].sum(axis=1)
+            )
+            entering = np.flatnonzero((reduced < -1e-3) & ~entered)
+            if not len(entering):
+                self.bound = 1000 * self._model.getObjectiveValue()
+                return reduced
+            entering = entering[reduced[entering].argsort(kind="stable")[:_ENTERING_PER_ROUND]]
+            entered[entering] = True
+            self.add(candidates.where(entering))
+
+    def shares(self) -> Floats:
+        """How much of each of `columns` the last solution takes."""
+        return np.array(self._model.getSolution().col_value)
+
+    def close(self, orders: Ints) -> None:
+        """These orders are taken care of, so every column with one of them goes."""
+        self.open[orders] = False
+        for row in self._row[orders].tolist():
+            self._model.changeRowBounds(row, 0, np.inf)
+        fewest = fewest_batches(self._demand[self.open[:-1]], self._limit)
+        self._model.changeRowBounds(len(self._orders), fewest, np.inf)
+        kept = self.open[self.columns.members].all(axis=1)
+        gone = np.flatnonzero(~kept).astype(np.int32)
+        self._model.deleteCols(len(gone), gone)
+        self.columns = self.columns.where(kept)
 
 
-def cover(columns: Columns, most_columns: int, seconds: float = math.inf, nodes: int = 2**30) -> Cover:
-    """Solve the relaxation, keep the columns that it finds most promising, and branch on those."""
-    reduced, bound = _relax(columns)
-    gap = columns.length[: columns.incumbent].sum() - bound
-    useful = np.flatnonzero(reduced[columns.incumbent :] < gap) + columns.incumbent
-    chosen, proven = np.arange(columns.incumbent), bool(gap < 0.5)
-    if not proven:
-        kept = np.concatenate([chosen, useful[reduced[useful].argsort(kind="stable")[:most_columns]]])
-        chosen, proven = _branch(columns, kept, seconds, nodes)
-        proven = proven and len(useful) <= most_columns
-
-    batches, covered = [], {-1}
-    for row in columns.members[chosen].tolist():
-        if batch := [order for order in row if order not in covered]:
-            batches.append(batch)
-            covered.update(batch)
-    return Cover(batches, proven)
-
-
-def _model(columns: Columns) -> Any:
+def branch(
+    demand: Floats,
+    limit: Floats,
+    start: Columns,
+    others: Columns,
+    seconds: float = math.inf,
+    nodes: int = 2**30,
+) -> tuple[Columns, bool]:
+    """The best cover found among a solution's columns and others, and whether it is the best there is."""
     import highspy
 
-    model = highspy.Highs()
-    model.setOptionValue("output_flag", False)
-    model.setOptionValue("threads", 1)
-    rows, none = columns.orders + 1, np.empty(0, np.int32)
-    least = np.append(np.ones(columns.orders), columns.fewest)
-    model.addRows(rows, least, np.full(rows, np.inf), 0, none, none, np.empty(0))
-    return model
-
-
-def _add(model: Any, columns: Columns, chosen: Ints) -> None:
-    rows = np.column_stack([columns.members[chosen], np.full(len(chosen), columns.orders)])
-    sizes = (rows >= 0).sum(axis=1)
-    count, entries = len(chosen), rows[rows >= 0].astype(np.int32)
-    starts = (sizes.cumsum() - sizes).astype(np.int32)
-    metres, upper = columns.length[chosen] / 1000, np.full(count, np.inf)
-    model.addCols(count, metres, np.zeros(count), upper, len(entries), starts, entries, np.ones(len(entries)))
-
-
-def _relax(columns: Columns) -> tuple[Floats, float]:
-    """Each column's reduced cost and the bound. Columns enter only when they price out: most never do."""
-    model = _model(columns)
-    entering = np.arange(columns.incumbent)
-    entered = np.zeros(len(columns.length), bool)
-    while len(entering):
-        _add(model, columns, entering)
-        entered[entering] = True
-        model.run()
-        duals = 1000 * np.array(model.getSolution().row_dual)
-        reduced = columns.length - duals[-1] - np.append(duals[:-1], 0)[columns.members].sum(axis=1)
-        entering = np.flatnonzero((reduced < -1e-3) & ~entered)
-        if len(entering) > _PRICED_PER_ROUND:
-            entering = entering[reduced[entering].argpartition(_PRICED_PER_ROUND)[:_PRICED_PER_ROUND]]
-    return reduced, 1000 * model.getObjectiveValue()
-
-
-def _branch(columns: Columns, kept: Ints, seconds: float, nodes: int) -> tuple[Ints, bool]:
-    import highspy
-
-    model = _model(columns)
-    _add(model, columns, kept)
-    everything = np.arange(len(kept), dtype=np.int32)
-    model.changeColsIntegrality(len(kept), everything, np.full(len(kept), 1, np.uint8))
-    model.changeColsBounds(len(kept), everything, np.zeros(len(kept)), np.ones(len(kept)))
-    model.setSolution(len(kept), everything, (everything < columns.incumbent).astype(float))
-    for option, value in (("time_limit", max(seconds, 1e-3)), ("mip_max_nodes", nodes), ("mip_rel_gap", 0.0)):
-        model.setOptionValue(option, value)
+    covering = Covering(demand, limit, start.joined(others))
+    model, count = covering._model, len(covering.columns.length)
+    everything = np.arange(count, dtype=np.int32)
+    model.changeColsIntegrality(count, everything, np.ones(count, np.uint8))
+    model.changeColsBounds(count, everything, np.zeros(count), np.ones(count))
+    model.setSolution(count, everything, (everything < len(start.length)).astype(float))
+    model.setOptionValue("time_limit", max(seconds, 1e-3))
+    model.setOptionValue("mip_max_nodes", nodes)
     model.run()
-    solution = model.getSolution()
-    if not solution.value_valid:
-        return kept[: columns.incumbent], False
-    optimal = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return kept[np.array(solution.col_value) > 0.5], optimal
+    if not model.getSolution().value_valid:
+        return start, False
+    return covering.columns.where(
+        covering.shares() > 0.5
+    ), model.getModelStatus() == highspy.HighsModelStatus.kOptimal

@@ -1,55 +1,116 @@
-"""Put a better plan together from batches that different runs have found."""
+"""Put a new plan together from the batches that have been seen, guided by the covering relaxation.
 
-import math
+The relaxation is within a few tenths of a percent of the optimum, but branching on all of it takes
+minutes. So we dive: fix a batch that it favours, solve again, and branch only on the last few orders.
+"""
 
 import numpy as np
 
-from dispatcher.batching.covering import Columns, cover
-from dispatcher.batching.problem import Floats, Problem, fewest_batches, padded
+from dispatcher.batching.batches import new_draft
+from dispatcher.batching.budget import Budget
+from dispatcher.batching.covering import Columns, Covering, branch
+from dispatcher.batching.pool import contents, new_pool
+from dispatcher.batching.pricing import vary
+from dispatcher.batching.problem import Floats, Problem, padded
 from dispatcher.routing.lengths import lengths
-from dispatcher.routing.workspace import Ints, Workspace
-from dispatcher.warehouse.layout import Nodes
+from dispatcher.routing.workspace import Workspace
 
 REGION_ORDERS = 160
-"""HiGHS answers in a fraction of a second up to about this many orders."""
-_COLUMNS = 1500
-_NODES = 200
+"""The most orders that are recombined at once."""
+_FREED = (0.5, 1.4)
+"""A dive frees a share of the orders that is drawn from this range, and above 1 all of them."""
+_BRANCHED_BATCHES = 8
+_BRANCHED_COLUMNS = 250
+_NODES = 30
+_CANDIDATES = 4000
+_SURPLUS = 0.015
+"""A variant is kept if its reduced cost is below this share of a batch's length."""
+_PRICING_NS = 20_000_000
+_LP_NS = 100_000
+"""The work that a solve is charged for each order, since HiGHS's own cannot be counted."""
 
 
-def recombine(
-    problem: Problem,
-    work: Workspace,
-    limit: Floats,
-    plan: list[list[int]],
-    seen: tuple[Nodes, Ints],
-    centre: int,
-    seconds: float = math.inf,
-) -> list[list[int]]:
-    """Choose anew among the batches `seen`, for the part of the plan that is around the order `centre`."""
-    region, rest = _region(problem, plan, centre)
-    orders = np.concatenate(region)
-    # Orders outside the region get -2; the last entry keeps the padding at -1.
-    local = np.append(np.full(len(problem.demand), -2), -1)
-    local[orders] = np.arange(len(orders))
-    candidates = local[seen[0]]
-    inside = (candidates > -2).all(axis=1)
+class Recombiner:
+    """For one thread."""
 
-    current = padded(region, candidates.shape[1])
-    columns = Columns(
-        np.concatenate([local[current], candidates[inside]]),
-        np.concatenate([lengths(problem.orders, work, current), seen[1][inside]]),
-        len(region),
-        len(orders),
-        fewest_batches(problem.demand[orders], limit),
-    )
-    chosen = cover(columns, _COLUMNS, seconds, _NODES).batches
-    return rest + [orders[batch].tolist() for batch in chosen]
+    def __init__(self, problem: Problem, limit: Floats, work: Workspace, width: int, seed: int) -> None:
+        self._problem, self._limit, self._work, self._width = problem, limit, work, width
+        self._rng, self._draft = np.random.default_rng(seed % 2**63), new_draft()
+        self._variants = new_pool(len(problem.demand), width, 2 * _CANDIDATES)
 
+    def recombine(self, plan: list[list[int]], seen: Columns, budget: Budget) -> list[list[int]]:
+        """Batch the orders of some related batches anew. The result may be longer, and is worth annealing."""
+        freed, kept = self._region(plan)
+        alone = self._columns([[order] for batch in freed for order in batch])
+        covering = Covering(self._problem.demand, self._limit, alone.joined(self._columns(freed)))
+        candidates = seen.where(covering.open[seen.members].all(axis=1))
+        length, pricings = covering.columns.length[len(alone.length) :].mean(), 3
+        batch_size = len(alone.length) / len(freed)
 
-def _region(problem: Problem, plan: list[list[int]], centre: int) -> tuple[list[list[int]], list[list[int]]]:
-    """Split a plan into the batches most like an order, and the rest."""
-    alone = problem.pair.diagonal()
-    overlap = (alone + alone[centre]) / (problem.pair[centre] + 1)
-    ranked = sorted(plan, key=lambda batch: -overlap[batch].mean())
-    count = max(1, int((np.cumsum([len(batch) for batch in ranked]) <= REGION_ORDERS).sum()))
-    return ranked[:count], ranked[count:]
+        while covering.open[:-1].any():
+            if budget.used() >= 1:
+                return plan
+            candidates = self._price(covering, candidates, _SURPLUS * length, pricings)
+            if covering.open[:-1].sum() <= _BRANCHED_BATCHES * batch_size:
+                return kept + self._finish(covering, candidates, budget)
+            fixed = self._favourites(covering, first=pricings > 1)
+            kept += fixed
+            covering.close(np.concatenate(fixed))
+            candidates, pricings = candidates.where(covering.open[candidates.members].all(axis=1)), 1
+        return kept
+
+    def _columns(self, batches: list[list[int]]) -> Columns:
+        rows = padded(batches, self._width)
+        return Columns(rows, lengths(self._problem.orders, self._work, rows))
+
+    def _region(self, plan: list[list[int]]) -> tuple[list[list[int]], list[list[int]]]:
+        """Split a plan into the batches most like a random order, and the rest."""
+        alone = self._problem.pair.diagonal()
+        centre = self._rng.integers(len(alone))
+        overlap = ((alone + alone[centre]) / (self._problem.pair[centre] + 1)).tolist()
+        ranked = sorted(plan, key=lambda batch: -max(overlap[order] for order in batch))
+        orders = min(self._rng.uniform(*_FREED) * min(len(alone), REGION_ORDERS), REGION_ORDERS)
+        count = max(1, int((np.cumsum([len(batch) for batch in ranked]) <= orders).sum()))
+        return ranked[:count], ranked[count:]
+
+    def _price(self, covering: Covering, candidates: Columns, surplus: float, rounds: int) -> Columns:
+        """Relax, with variants of the best candidates added. Gives the candidates, best first."""
+        orders = int(covering.open.sum())
+        for turn in range(rounds + 1):
+            reduced = covering.relax(candidates)
+            self._work["spent"] += _LP_NS * orders
+            candidates = candidates.where(reduced.argsort(kind="stable")[:_CANDIDATES])
+            if turn < rounds:
+                used = covering.columns.members[covering.shares() > 1e-6]
+                parents = np.vstack([used, candidates.members[: 2 * orders]])
+                prices = np.where(covering.open, covering.prices, -np.inf)[:-1].copy()
+                self._variants.members[:, 0] = -1
+                vary(
+                    self._problem,
+                    self._work,
+                    self._draft,
+                    self._limit,
+                    parents,
+                    prices,
+                    float(covering.batch_price + surplus),
+                    self._variants,
+                    _PRICING_NS,
+                )
+                candidates = contents([self._variants], candidates)
+        return candidates
+
+    def _favourites(self, covering: Covering, first: bool) -> list[list[int]]:
+        """One batch that the relaxation takes much of, and after the first time all that it takes whole."""
+        shares = covering.shares()
+        chosen = [int((shares * self._rng.uniform(0.6, 1, len(shares))).argmax())]
+        chosen += [] if first else np.flatnonzero(shares > 0.95).tolist()
+        return covering.columns.where(np.array(chosen)).listed()
+
+    def _finish(self, covering: Covering, candidates: Columns, budget: Budget) -> list[list[int]]:
+        alone = self._columns([[order] for order in np.flatnonzero(covering.open[:-1]).tolist()])
+        others = covering.columns.where(covering.shares() > 1e-6).joined(
+            candidates.where(slice(_BRANCHED_COLUMNS))
+        )
+        seconds = np.inf if budget.reproducible else budget.seconds_for(1 - budget.used())
+        self._work["spent"] += 10 * _LP_NS * len(alone.length)
+        return branch(self._problem.demand, self._limit, alone, others, seconds, _NODES)[0].listed()

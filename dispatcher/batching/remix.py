@@ -4,9 +4,12 @@ The thesis remixes batches chosen at random. Here the pair savings choose them, 
 neighbours. A move only fills a draft, within the trucks' limits; its caller prices and accepts it.
 """
 
+import math
+
 from dispatcher.batching.batches import (
     Batches,
     Draft,
+    fine,
     fits,
     members,
     open_empty,
@@ -18,7 +21,7 @@ from dispatcher.batching.problem import Problem
 from dispatcher.routing.chance import Rng, below, uniform
 from dispatcher.routing.kernel import kernel
 from dispatcher.routing.lengths import tour_length
-from dispatcher.routing.workspace import FAR, Workspace
+from dispatcher.routing.workspace import Workspace
 
 _REBUILD, _SPLIT, _MERGE, _DEAL = 0.04, 0.05, 0.06, 0.16
 """Cumulative chances. The rest are chains."""
@@ -190,22 +193,21 @@ def _rebuild(
 
 @kernel
 def _insert_cheapest(problem: Problem, work: Workspace, draft: Draft, order: int) -> bool:
-    least, chosen = FAR, -1
+    least, chosen, longer = math.inf, -1, 0
     for entry in range(draft.count):
         if fits(problem.demand, draft, entry, order):
-            size = draft.size[entry]
-            bound = 0
+            bound, before = 0, draft.length[entry] + fine(draft, entry)
             for mate in members(draft, entry):
                 bound = max(bound, problem.pair[order, mate])
-            if bound - draft.length[entry] < least:
-                draft.members[entry, size] = order
-                added = (
-                    tour_length(problem.orders, work, draft.members[entry, : size + 1]) - draft.length[entry]
-                )
-                if added < least:
-                    least, chosen = added, entry
+            put(problem.demand, draft, entry, order)
+            before -= fine(draft, entry)
+            if bound - before < least:
+                length = tour_length(problem.orders, work, members(draft, entry))
+                if length - before < least:
+                    least, chosen, longer = length - before, entry, length
+            take(problem.demand, draft, entry, draft.size[entry] - 1)
     if chosen < 0:
         return False
     put(problem.demand, draft, chosen, order)
-    draft.length[chosen] += least
+    draft.length[chosen] = longer
     return True

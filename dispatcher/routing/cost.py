@@ -84,8 +84,8 @@ def _separate_tours(orders: Itineraries, batch: Ints) -> int:
 def _approximate(orders: Itineraries, work: Workspace, count: int, thorough: bool) -> int:
     """Weave the chains together. If thorough, also start from a beam's tour, and keep the shorter."""
     stops, longest = work.bounds[count], work.bounds[1]
-    # Weaving needs two chains to fit the lattice, which only two orders of 1,000 stops fail to.
-    if 2 * (longest + 1) * (stops - longest + 1) > EXACT_STATES or stops * stops > 3 * EXACT_STATES:
+    # Weaving needs two chains to fit the lattice, which they do unless one has about 1,000 stops.
+    if 2 * (longest + 1) * (stops - longest + 1) > EXACT_STATES:
         beam(orders, work, count)
         length = orders.distance[0, orders.place[work.tour[0]]] + 0
         for position in range(stops):

@@ -26,8 +26,11 @@ _REACH = {
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function that only other kernels call. Python cannot, which saves compiling a wrapper."""
-    return _compile(function, no_cpython_wrapper=True)
+    """Compile a function that only other kernels call. Python cannot, which saves compiling a wrapper.
+
+    LLVM inlines it, since a call would copy every array of its tuples, at some 40 ns a time.
+    """
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
 def inlined(function: _Function) -> _Function:

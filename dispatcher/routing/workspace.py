@@ -35,6 +35,7 @@ FIELDS = np.dtype(
         ("best", np.int64, (MAX_STOPS,)),
         # Chains of stops to interleave: chain c is chains[bounds[c]:bounds[c + 1]].
         ("chains", np.int64, (MAX_STOPS,)),
+        ("chain_place", np.int64, (MAX_STOPS,)),
         ("bounds", np.int64, (MAX_BINS + 1,)),
         ("done", np.int64, (MAX_BINS,)),
         ("here", np.int64, (MAX_BINS,)),

@@ -6,15 +6,15 @@ import numpy as np
 
 from dispatcher.batching.budget import Budget
 from dispatcher.batching.clarke_wright import clarke_wright
-from dispatcher.batching.covering import Columns, cover
-from dispatcher.batching.problem import Floats, Problem, fewest_batches, most_orders, padded
+from dispatcher.batching.covering import Columns, Covering, branch
+from dispatcher.batching.problem import Floats, Problem, most_orders, padded
 from dispatcher.routing.lengths import lengths, new_workspace
 from dispatcher.routing.workspace import EXACT_STATES, Ints, Workspace
 from dispatcher.warehouse.errors import InputError
 
 MOST_BATCHES = 600_000
 _CHUNK = 500
-_FIRST_COLUMNS = 1500
+_FIRST_COLUMNS = 500
 
 
 def exact(
@@ -29,22 +29,19 @@ def exact(
                 problem.orders, work, every[first : first + _CHUNK], False
             )
 
-    # A good plan from a few columns lets reduced costs rule out most of the others.
-    plan = clarke_wright(problem, limit, merge=True)
-    for most_columns in (_FIRST_COLUMNS, len(every)):
-        if budget.used() >= 1:
-            break
-        incumbent = padded(plan, every.shape[1])
-        columns = Columns(
-            np.vstack([incumbent, every]),
-            np.concatenate([lengths(problem.orders, work, incumbent), length]),
-            len(plan),
-            len(problem.demand),
-            fewest_batches(problem.demand, limit),
-        )
-        plan, proven = cover(columns, most_columns, budget.seconds_for(1 - budget.used()))
-        if proven:
-            return plan
+    if budget.used() < 1:
+        start = padded(clarke_wright(problem, limit, merge=True), every.shape[1])
+        best, candidates = Columns(start, lengths(problem.orders, work, start)), Columns(every, length)
+        covering = Covering(problem.demand, limit, best)
+        reduced = covering.relax(candidates)
+        ranked = reduced.argsort(kind="stable")
+        # A good plan from a few columns lets reduced costs rule out most of the others.
+        for most in (_FIRST_COLUMNS, len(every)):
+            useful = ranked[: np.searchsorted(reduced[ranked], best.length.sum() - covering.bound)]
+            seconds = budget.seconds_for(1 - budget.used())
+            best, optimal = branch(problem.demand, limit, best, candidates.where(useful[:most]), seconds)
+            if optimal and len(useful) <= most:
+                return best.listed()
     raise InputError("the optimum was not proven in time: allow more --seconds, or use another --method")
 
 
