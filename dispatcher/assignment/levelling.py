@@ -7,47 +7,35 @@ a slow one's, and each batch should go to whoever is best at it compared with th
 
 import numpy as np
 
-from dispatcher.assignment.objective import Objective
-from dispatcher.batching.problem import BINS, MASS, VOLUME, Floats, Problem, fewest_batches
-from estimators.table import Workload, seconds
+from dispatcher.assignment.objective import Objective, usual_batch
+from dispatcher.batching.problem import Floats, Problem
+from estimators.table import seconds
 
-STIFFNESS = 1.0
-IDLE_COST = 1.0
-"""As a share of a usual batch's time."""
-IDLE_REACH = 0.3
-PRICE_POWER = 1.0
+_STIFFNESS = 1.0
+"""Doubling the longest timeline costs this many times its length."""
+_IDLE_REACH = 0.3
+"""Idling costs a usual batch's time, and less for a picker who is busy for this share of one more."""
 
 
 def level(problem: Problem, goal: Objective) -> tuple[Objective, float]:
     """Set each picker's price, horizon and cost of idling. Also gives a usual batch's seconds."""
     crew = goal.crew.copy()
-    batches = fewest_batches(problem.demand, np.median(crew["limit"], axis=0) + 1e-6)
-    batches = min(batches, len(problem.demand))
-    usual = _usual_seconds(problem, goal, batches)
+    average, batches = usual_batch(problem, goal.jobs, crew)
+    usual = np.array([seconds(goal.forecasts, picker, average) for picker in range(len(crew))])
     typical = float(np.exp(np.log(usual).mean()))
     idle = crew["free_in"] <= 0
 
     if batches <= idle.sum():
         # There is time to spare, so it has one price, and nothing should wait for somebody who is away.
-        crew["idle_cost"] = np.where(idle, 0.0, -IDLE_COST * typical)
+        crew["idle_cost"] = np.where(idle, 0.0, -typical)
         crew["horizon"] = usual
     else:
-        crew["price"] = (typical / usual) ** PRICE_POWER
+        crew["price"] = typical / usual
         crew["horizon"] = _common_end(crew["free_in"], crew["shift_end"], usual, batches)
         next_up = crew["free_in"] <= np.sort(crew["free_in"])[min(batches, len(crew)) - 1]
-        crew["idle_cost"] = next_up * IDLE_COST * typical * np.exp(-crew["free_in"] / (IDLE_REACH * typical))
-    weights = goal.weights._replace(squared_overload=STIFFNESS / max(float(crew["horizon"].max()), typical))
+        crew["idle_cost"] = next_up * typical * np.exp(-crew["free_in"] / (_IDLE_REACH * typical))
+    weights = goal.weights._replace(squared_overload=_STIFFNESS / max(float(crew["horizon"].max()), typical))
     return goal._replace(crew=crew, weights=weights), typical
-
-
-def _usual_seconds(problem: Problem, goal: Objective, batches: int) -> Floats:
-    """Each picker's forecast for the window's average batch."""
-    total, lines = problem.demand.sum(axis=0), goal.jobs["lines"].sum()
-    # A tour grows with about the cube root of its orders.
-    metres = problem.pair.diagonal().mean() / 1000 * (total[BINS] / batches) ** (1 / 3)
-    level = goal.jobs["level_sum"].sum() / max(lines, 1)
-    average = Workload(lines / batches, metres, total[MASS] / batches, level, total[VOLUME] / batches)
-    return np.array([seconds(goal.forecasts, picker, average) for picker in range(len(goal.crew))])
 
 
 def _common_end(free_in: Floats, shift_end: Floats, usual: Floats, batches: int) -> float:

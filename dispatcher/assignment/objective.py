@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dispatcher.assignment.snapshot import Snapshot, WaitingOrder
-from dispatcher.batching.problem import MASS, Floats, demands, limits
+from dispatcher.batching.problem import BINS, MASS, VOLUME, Floats, Problem, demands, fewest_batches, limits
 from dispatcher.warehouse.picker import Picker
-from estimators.table import ForecastTable
+from estimators.table import ForecastTable, Workload, seconds
 
 Records = NDArray[Any]
 
@@ -40,6 +40,9 @@ class Weights(NamedTuple):
     squared_overload: float
     """Per squared second beyond a picker's horizon."""
     overtime_second: float
+    short_metre: float = 0.0
+    """More for each of a tour's first `short_tour_m` metres."""
+    short_tour_m: float = 0.0
 
 
 class Objective(NamedTuple):
@@ -53,7 +56,7 @@ class Objective(NamedTuple):
     weights: Weights
 
 
-def objective(snapshot: Snapshot, weights: Weights) -> Objective:
+def objective(problem: Problem, snapshot: Snapshot, weights: Weights) -> Objective:
     """Every picker's time at the same price, and no wish to level their loads."""
     now = snapshot.now
     jobs = [
@@ -83,7 +86,32 @@ def objective(snapshot: Snapshot, weights: Weights) -> Objective:
     packed = np.array(jobs, _JOB)
     packed["hurry"] = _hurry(snapshot.orders)
     allowed = eligibility(snapshot.orders, snapshot.pickers)
-    return Objective(packed, np.array(crew, _MEMBER), allowed, forecasts, Weights(*map(float, weights)))
+    members = np.array(crew, _MEMBER)
+    short_metre, short_tour_m = _short_tours(forecasts, usual_batch(problem, packed, members)[0])
+    weights = weights._replace(short_metre=short_metre, short_tour_m=short_tour_m)
+    return Objective(packed, members, allowed, forecasts, Weights(*map(float, weights)))
+
+
+def usual_batch(problem: Problem, jobs: Records, crew: Records) -> tuple[Workload, int]:
+    """The average batch if the orders filled the crew's usual truck, and how many there would be."""
+    total, lines = problem.demand.sum(axis=0), jobs["lines"].sum()
+    count = min(fewest_batches(problem.demand, np.median(crew["limit"], axis=0) + 1e-6), len(jobs))
+    # A tour grows with about the cube root of its orders.
+    metres = problem.pair.diagonal().mean() / 1000 * (total[BINS] / count) ** (1 / 3)
+    level = jobs["level_sum"].sum() / max(lines, 1)
+    return Workload(lines / count, metres, total[MASS] / count, level, total[VOLUME] / count), count
+
+
+def _short_tours(table: ForecastTable, usual: Workload) -> tuple[float, float]:
+    """The crew's seconds for a metre at the short end of the fitted range, and where that end is.
+
+    Forecasts are flat below it. But a history of first-come batches has no tours as short as ours, and
+    shorter still is surely better, so those metres keep their price.
+    """
+    edge = math.exp(table.low[1]) if table.logged[1] else float(table.low[1])
+    crew = table._replace(coefficients=table.coefficients.mean(axis=0, keepdims=True))
+    at_edge, beyond = (seconds(crew, 0, usual._replace(distance_m=metres)) for metres in (edge, edge + 1))
+    return max(beyond - at_edge, 0.0), edge
 
 
 def _hurry(orders: Sequence[WaitingOrder]) -> Floats:

@@ -85,7 +85,7 @@ def _solve(site: Site, snapshot: Snapshot, share: float, approach: Approach, eff
     orders = [entry.order for entry in snapshot.orders]
     team = [new_workspace() for _ in range(effort.threads)]
     problem = build_problem(site.layout, orders, [itinerary(site.layout, order) for order in orders], team)
-    goal = objective(snapshot, Weights(site.dispatch.metre_cost_s, 0.0, 0.0, _OVERTIME_SECOND))
+    goal = objective(problem, snapshot, Weights(site.dispatch.metre_cost_s, 0.0, 0.0, _OVERTIME_SECOND))
     goal.jobs["due"], goal.jobs["hurry"] = math.inf, 0.0
     goal.crew["horizon"] = goal.crew["shift_end"]
     goal.crew["mass_left"] *= share

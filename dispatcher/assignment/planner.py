@@ -20,9 +20,9 @@ from dispatcher.routing.lengths import new_workspace
 from dispatcher.warehouse.order import Order
 from dispatcher.warehouse.site import Site
 
-HOT, COLD = 0.006, 0.001
+_HOT, _COLD = 0.006, 0.001
 """Temperatures, as shares of a usual batch's time."""
-LATE_SECOND = 1.0
+_LATE_SECOND = 1.0
 _OVERTIME_SECOND = 0.5
 """Mild: what does not fit this shift is simply left for the next."""
 _STEPS = 12
@@ -35,7 +35,7 @@ class Planner:
     """One site's planner, for one thread. The same snapshots and seed give the same plans."""
 
     def __init__(self, site: Site, seed: int = 0) -> None:
-        self._weights = Weights(site.dispatch.metre_cost_s, LATE_SECOND, 0.0, _OVERTIME_SECOND)
+        self._weights = Weights(site.dispatch.metre_cost_s, _LATE_SECOND, 0.0, _OVERTIME_SECOND)
         self._seed, self._rng, self._wheel = seed, seeded(seed), new_wheel()
         self._work = new_workspace()
         self._window = Window(site.layout, self._work)
@@ -50,14 +50,14 @@ class Planner:
         orders = [entry.order for entry in snapshot.orders]
         moves = min(moves, _MOVES_PER_PAIR * len(orders) * (len(orders) + len(snapshot.pickers)))
         problem = self._window.problem(orders)
-        goal, typical = level(problem, objective(snapshot, self._weights))
+        goal, typical = level(problem, objective(problem, snapshot, self._weights))
 
         kept, new = self._carry_over(snapshot)
         batching = int(moves * _BATCHING_SHARE * len(new) / len(orders))
         schedule = Schedule(problem, self._work, goal, kept + self._batch(goal, new, batching))
         entries, before = schedule.entries(), schedule.cost
         self._wheel["above_best"] = 0.0
-        for temperature in [*np.geomspace(HOT * typical, COLD * typical, _STEPS - 1), 0.0]:
+        for temperature in [*np.geomspace(_HOT * typical, _COLD * typical, _STEPS - 1), 0.0]:
             schedule.improve(self._wheel, self._rng, temperature, (moves - batching) * MOVE_NS // _STEPS)
         if schedule.cost < before:
             entries = schedule.entries()

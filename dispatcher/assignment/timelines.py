@@ -136,6 +136,7 @@ def queue_cost(goal: Objective, lines: Timelines, picker: int) -> float:
         if not batch.orders:
             continue
         cost += member.price * batch.seconds + weights.metre * batch.metres + batch.hurry * clock
+        cost += weights.short_metre * min(batch.metres, weights.short_tour_m)
         cost += weights.late_second * max(0.0, clock - max(batch.start_by, 0.0))
         if clock == member.free_in:  # The next batch will be refused outright if it overruns the shift.
             cost += _FIRST_OVERTIME * max(0.0, clock + batch.seconds - member.shift_end)

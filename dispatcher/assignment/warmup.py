@@ -1,12 +1,29 @@
 """Compile or load every kernel that the service uses, so that none compiles while a truck waits."""
 
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from subprocess import DEVNULL
+
+import numpy as np
+
+from dispatcher.assignment.alns import new_wheel
+from dispatcher.assignment.objective import Weights, objective
 from dispatcher.assignment.planner import Planner
+from dispatcher.assignment.schedule import Entry, Schedule
 from dispatcher.assignment.snapshot import Snapshot, WaitingOrder
+from dispatcher.batching.problem import Problem, demands, nearest
 from dispatcher.batching.waves import Effort, batch_orders
-from dispatcher.routing.kernel import cache_folder
+from dispatcher.routing.chance import seeded
+from dispatcher.routing.itinerary import itinerary, pack
+from dispatcher.routing.kernel import CACHE_VARIABLE, cache_folder
 from dispatcher.routing.router import route
+from dispatcher.routing.workspace import FIELDS
 from dispatcher.warehouse.order import Line, Order
 from dispatcher.warehouse.picker import Picker
+from dispatcher.warehouse.site import Site
 from dispatcher.warehouse.site_file import site_from_dict
 from estimators.skills import Skills
 
@@ -33,17 +50,51 @@ def is_compiled() -> bool:
 
 
 def compile_kernels() -> None:
-    """Plan and route a toy wave. Kernels have one signature each, so this covers every site."""
-    site = site_from_dict(_SITE)
-    layout = site.layout
-    codes = [f"0{aisle}-01" for aisle in range(1, 5)]
-    orders = [Order(code, (Line(code, layout.node(code)),), "depot", layout.depot) for code in codes]
-    route(layout, orders)
-    batch_orders(
-        layout, orders, site.trucks["default"], Effort(moves_per_order=_ENOUGH_TO_RECOMBINE, threads=1)
-    )
-    crew = (Picker("picker", site.trucks["default"]),)
-    forecasts = Skills.prior(site.skills).table(["picker"])
-    Planner(site).improve(Snapshot(0.0, tuple(map(WaitingOrder, orders)), crew, forecasts), 1000)
+    """Batch, plan and route a toy wave. Kernels have one signature each, so this covers every site."""
+    site, snapshot = _toy()
+    orders = [entry.order for entry in snapshot.orders]
+    with nullcontext() if is_compiled() else _assignment_compiling():
+        route(site.layout, orders)
+    effort = Effort(moves_per_order=_ENOUGH_TO_RECOMBINE, threads=1)
+    batch_orders(site.layout, orders, site.trucks["default"], effort)
+    Planner(site).improve(snapshot, 1000)
     if not is_compiled():
         (cache_folder("assignment") / "complete").touch()
+
+
+def _toy() -> tuple[Site, Snapshot]:
+    site = site_from_dict(_SITE)
+    layout, codes = site.layout, [f"0{aisle}-01" for aisle in range(1, 5)]
+    orders = [Order(code, (Line(code, layout.node(code)),), "depot", layout.depot) for code in codes]
+    crew = (Picker("picker", site.trucks["default"]),)
+    return site, Snapshot(
+        0.0, tuple(map(WaitingOrder, orders)), crew, Skills.prior(site.skills).table(["picker"])
+    )
+
+
+@contextmanager
+def _assignment_compiling() -> Iterator[None]:
+    """Have another process fill the cache with ALNS meanwhile. If it fails, this one compiles that later."""
+    environment = {**os.environ, CACHE_VARIABLE: str(cache_folder("assignment").parent)}
+    command = [sys.executable, "-P", "-m", __name__]
+    with subprocess.Popen(command, env=environment, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL) as other:
+        try:
+            yield
+            other.wait()
+        finally:
+            other.kill()
+
+
+def _compile_assignment() -> None:
+    """A schedule of one empty batch, searched with no effort, never calls the routers."""
+    site, snapshot = _toy()
+    orders = [entry.order for entry in snapshot.orders]
+    pair = np.ones((len(orders), len(orders)), np.int32)
+    packed = pack(site.layout, [itinerary(site.layout, order) for order in orders])
+    problem = Problem(packed, demands(orders), pair, nearest(pair))
+    goal = objective(problem, snapshot, Weights(0, 0, 0, 0))
+    Schedule(problem, np.zeros(1, FIELDS)[0], goal, [Entry(0, [])]).improve(new_wheel(), seeded(0), 0, 0)
+
+
+if __name__ == "__main__":
+    _compile_assignment()

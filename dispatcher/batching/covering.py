@@ -3,7 +3,6 @@
 An order that is covered twice is dropped from one batch, which never lengthens its tour.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -122,29 +121,17 @@ class Covering:
         self._model.deleteCols(len(gone), gone)
         self.columns = self.columns.where(kept)
 
+    def branch(self, solution: int, seconds: float, nodes: int) -> tuple[Columns, bool]:
+        """The best whole cover found, and whether it is the best there is. The first columns are one."""
+        import highspy
 
-def branch(
-    demand: Floats,
-    limit: Floats,
-    start: Columns,
-    others: Columns,
-    seconds: float = math.inf,
-    nodes: int = 2**30,
-) -> tuple[Columns, bool]:
-    """The best cover found among a solution's columns and others, and whether it is the best there is."""
-    import highspy
-
-    covering = Covering(demand, limit, start.joined(others))
-    model, count = covering._model, len(covering.columns.length)
-    everything = np.arange(count, dtype=np.int32)
-    model.changeColsIntegrality(count, everything, np.ones(count, np.uint8))
-    model.changeColsBounds(count, everything, np.zeros(count), np.ones(count))
-    model.setSolution(count, everything, (everything < len(start.length)).astype(float))
-    model.setOptionValue("time_limit", max(seconds, 1e-3))
-    model.setOptionValue("mip_max_nodes", nodes)
-    model.run()
-    if not model.getSolution().value_valid:
-        return start, False
-    return covering.columns.where(
-        covering.shares() > 0.5
-    ), model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        model, count = self._model, len(self.columns.length)
+        everything = np.arange(count, dtype=np.int32)
+        model.changeColsIntegrality(count, everything, np.ones(count, np.uint8))
+        model.changeColsBounds(count, everything, np.zeros(count), np.ones(count))
+        model.setSolution(count, everything, (everything < solution).astype(float))
+        model.setOptionValue("time_limit", max(seconds, 1e-3))
+        model.setOptionValue("mip_max_nodes", nodes)
+        model.run()
+        chosen = self.shares() > 0.5 if model.getSolution().value_valid else everything < solution
+        return self.columns.where(chosen), model.getModelStatus() == highspy.HighsModelStatus.kOptimal

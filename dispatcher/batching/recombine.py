@@ -8,7 +8,7 @@ import numpy as np
 
 from dispatcher.batching.batches import new_draft
 from dispatcher.batching.budget import Budget
-from dispatcher.batching.covering import Columns, Covering, branch
+from dispatcher.batching.covering import Columns, Covering
 from dispatcher.batching.pool import contents, new_pool
 from dispatcher.batching.pricing import vary
 from dispatcher.batching.problem import Floats, Problem, padded
@@ -113,4 +113,5 @@ class Recombiner:
         )
         seconds = np.inf if budget.reproducible else budget.seconds_for(1 - budget.used())
         self._work["spent"] += 10 * _LP_NS * len(alone.length)
-        return branch(self._problem.demand, self._limit, alone, others, seconds, _NODES)[0].listed()
+        rest = Covering(self._problem.demand, self._limit, alone.joined(others))
+        return rest.branch(len(alone.length), seconds, _NODES)[0].listed()

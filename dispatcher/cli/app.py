@@ -1,24 +1,62 @@
 """The entry point: it registers the commands, and turns a user's mistake into a message and status 2."""
 
-import importlib
-import pkgutil
 import sys
 
 import typer
 
-from dispatcher.cli import commands
+from dispatcher.cli.commands import (
+    check,
+    compiling,
+    demo,
+    fit,
+    floor,
+    init,
+    picker,
+    plan,
+    replay,
+    schema,
+    send,
+    serve,
+    simulate,
+    tail,
+    token,
+)
 from dispatcher.warehouse.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    help="Batch, route and assign warehouse orders to pickers.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+for panel, commands in {
+    "Try it": (demo.demo, init.init, check.check, plan.plan, fit.fit, simulate.simulate),
+    "Run it": (serve.serve, send.send, tail.tail, replay.replay, floor.floor),
+    "Look after it": (schema.schema,),
+}.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+app.command("compile", rich_help_panel="Look after it")(compiling.compile_kernels)
+app.add_typer(picker.group, name="picker", rich_help_panel="Look after it")
+app.add_typer(token.group, name="token", rich_help_panel="Look after it")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("pick-dispatcher"))
+        raise typer.Exit
 
 
 @app.callback()
-def describe() -> None:
-    """Batch, route and assign warehouse orders to pickers."""
-
-
-for module in pkgutil.iter_modules(commands.__path__):
-    importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, help="Show the version and exit."
+    ),
+) -> None:
+    pass
 
 
 def main() -> None:

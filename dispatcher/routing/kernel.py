@@ -8,14 +8,17 @@ import functools
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.compiler_lock import global_compiler_lock
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+CACHE_VARIABLE = "PICK_DISPATCHER_CACHE_DIR"
 _REACH = {
     "routing": ("routing",),
     "batching": ("routing", "batching"),
@@ -45,17 +48,27 @@ def entry(function: _Function) -> _Function:
 
 def _compile(function: _Function, **options: bool | str) -> _Function:
     package = Path(function.__code__.co_filename).parent.name
-    # numba reads its cache folder when it decorates, so other users of numba are not affected.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder(package))
-    try:
+    with _configured("CACHE_DIR", str(cache_folder(package))):
         jit = numba.njit(cache=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy", **options)
         compiled = jit(function)
-    finally:
-        numba.config.CACHE_DIR = theirs
+    # Our loops are short: vectorising them is slower to compile, and no quicker to run.
+    compiled.compile = _configured("LOOP_VECTORIZE", False)(compiled.compile)
     # numba would compile a kernel once more for each constant that another passes to it.
     resolve = compiled.get_call_template
     compiled.get_call_template = lambda args, kws: resolve([numba.types.unliteral(a) for a in args], kws)
     return cast(_Function, compiled)
+
+
+@contextmanager
+def _configured(setting: str, value: object) -> Iterator[None]:
+    """Change a global setting of numba's for a moment, so that its other users are not affected."""
+    with global_compiler_lock:
+        theirs = getattr(numba.config, setting)
+        setattr(numba.config, setting, value)
+        try:
+            yield
+        finally:
+            setattr(numba.config, setting, theirs)
 
 
 @functools.cache
@@ -75,7 +88,7 @@ def cache_folder(package: str) -> Path:
 
 @functools.cache
 def _cache_root() -> Path:
-    root = Path(os.environ.get("PICK_DISPATCHER_CACHE_DIR") or platformdirs.user_cache_dir("pick-dispatcher"))
+    root = Path(os.environ.get(CACHE_VARIABLE) or platformdirs.user_cache_dir("pick-dispatcher"))
     try:
         root.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=root).close()

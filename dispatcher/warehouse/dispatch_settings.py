@@ -15,7 +15,7 @@ class DispatchSettings(BaseModel):
         0.25, ge=0, description="Seconds of picking that a metre of driving is worth."
     )
     max_shift_mass_kg: float | None = Field(None, gt=0, description="The most one picker lifts in a shift.")
-    replay_moves: int = Field(60_000, ge=0, description="Search moves per decision in replay and simulate.")
+    replay_moves: int = Field(20_000, ge=0, description="Search moves per decision in replay and simulate.")
     overdue_factor: float = Field(
         2, ge=1, le=100, description="A batch is overdue after this many times its forecast, plus the grace."
     )

@@ -67,7 +67,7 @@ def mixed_wave(seed):
 
 def start(state):
     problem, work = problem_of(SITE, [entry.order for entry in state.orders])
-    goal, _ = level(problem, objective(state, Weights(0.25, 1.0, 0.0, 0.5)))
+    goal, _ = level(problem, objective(problem, state, Weights(0.25, 1.0, 0.0, 0.5)))
     entries = [Entry(ANYONE, [order, order + 1]) for order in range(0, 16, 2)]
     return Schedule(problem, work, goal, entries), lambda entries: Schedule(problem, work, goal, entries)
 

@@ -56,8 +56,8 @@ def test_what_is_due_important_old_or_rushed_goes_first():
 
 
 def test_a_picker_gets_no_more_than_fits_their_shift_or_their_lifting_cap():
-    timelines = plan(wave(30), [replace(A, shift_end=1200.0), B]).timelines
-    assert timelines["A"][-1].start + timelines["A"][-1].seconds <= 1200
+    (only,) = plan(wave(30), [replace(A, shift_end=550.0), B]).timelines["A"]
+    assert only.seconds <= 550
     orders = {order.order_id: order for order in wave(30)}
     found = planned(plan(orders.values(), [replace(A, mass_left_kg=40.0), B]))
     assert 0 < sum(orders[order_id].mass_kg for batch in found["A"] for order_id in batch) <= 40

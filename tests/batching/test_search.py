@@ -1,6 +1,5 @@
 import threading
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,11 +7,13 @@ from hypothesis import strategies as st
 from dispatcher.batching import waves
 from dispatcher.batching.anneal import anneal
 from dispatcher.batching.batches import arrange, new_draft
+from dispatcher.batching.budget import Moves
 from dispatcher.batching.classic.exact import exact
+from dispatcher.batching.covering import Columns
 from dispatcher.batching.first_come import first_come
 from dispatcher.batching.pool import contents, new_pool
 from dispatcher.batching.problem import estimated_savings, limits, most_orders, padded, savings
-from dispatcher.batching.recombine import recombine
+from dispatcher.batching.recombine import Recombiner
 from dispatcher.batching.waves import Effort, batch_orders, by_truck
 from dispatcher.routing.chance import seeded
 from dispatcher.routing.lengths import lengths, new_workspace
@@ -39,13 +40,13 @@ def test_a_moves_predicted_gain_is_the_recomputed_one(place, truck, seed):
     limit, fresh = limits(truck), new_workspace()
     width = most_orders(problem.demand, limit)
     batches = arrange(problem, work, [[order] for order in range(14)], limit, width)
-    draft, pool, rng, length = new_draft(), new_pool(14, width), seeded(seed), batches.length.sum()
+    draft, pool, rng, length = new_draft(), new_pool(14, width, 1000), seeded(seed), batches.length.sum()
     for _ in range(100):
         length += anneal(problem, work, batches, draft, pool, rng, 5000.0, 1)
         assert length == lengths(problem.orders, fresh, padded(batches.listed()), remember=False).sum()
     assert_partition([[orders[order] for order in batch] for batch in batches.listed()], orders, truck)
     seen, seen_lengths = contents([pool])
-    assert (lengths(problem.orders, fresh, seen.astype(np.int64), remember=False) == seen_lengths).all()
+    assert (lengths(problem.orders, fresh, seen, remember=False) == seen_lengths).all()
 
 
 @settings(max_examples=30)
@@ -69,9 +70,19 @@ def test_recombining_joins_the_good_halves_of_two_plans():
     codes = ["01-05", "01-05", "04-05", "04-05", "08-05", "08-05", "12-05", "12-05"]
     problem, work = problem_of(site, [order_at(site, str(k), [code]) for k, code in enumerate(codes)])
     one, other = [[0, 1], [2, 3], [4, 6], [5, 7]], [[0, 2], [1, 3], [4, 5], [6, 7]]
-    seen = padded(other).astype(np.int32), lengths(problem.orders, work, padded(other))
-    found = recombine(problem, work, limits(site.trucks["default"]), one, seen, 0)
-    assert sorted(found) == [[0, 1], [2, 3], [4, 5], [6, 7]]
+    seen = Columns(padded(other), lengths(problem.orders, work, padded(other)))
+    recombiner = Recombiner(problem, limits(site.trucks["default"]), work, 2, 0)
+    for _ in range(6):
+        one = recombiner.recombine(one, seen, Moves(10**9, work))
+    assert sorted(map(sorted, one)) == [[0, 1], [2, 3], [4, 5], [6, 7]]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_tightly_packed_trucks_are_never_left_overloaded(seed):
+    site, codes = floor(10, (20,), False)
+    orders = random_orders(site, codes, 50, (2, 12), seed, [False], ["depot"])
+    truck = TruckType("default", 100, max_units=25, max_mass_kg=48)
+    assert_partition(batch_orders(site.layout, orders, truck, Effort(moves_per_order=10_000)), orders, truck)
 
 
 def test_a_move_budget_is_reproducible_and_parts_lose_no_order(monkeypatch):

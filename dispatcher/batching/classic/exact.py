@@ -6,7 +6,7 @@ import numpy as np
 
 from dispatcher.batching.budget import Budget
 from dispatcher.batching.clarke_wright import clarke_wright
-from dispatcher.batching.covering import Columns, Covering, branch
+from dispatcher.batching.covering import Columns, Covering
 from dispatcher.batching.problem import Floats, Problem, most_orders, padded
 from dispatcher.routing.lengths import lengths, new_workspace
 from dispatcher.routing.workspace import EXACT_STATES, Ints, Workspace
@@ -39,7 +39,8 @@ def exact(
         for most in (_FIRST_COLUMNS, len(every)):
             useful = ranked[: np.searchsorted(reduced[ranked], best.length.sum() - covering.bound)]
             seconds = budget.seconds_for(1 - budget.used())
-            best, optimal = branch(problem.demand, limit, best, candidates.where(useful[:most]), seconds)
+            choice = Covering(problem.demand, limit, best.joined(candidates.where(useful[:most])))
+            best, optimal = choice.branch(len(best.length), seconds, 2**30)
             if optimal and len(useful) <= most:
                 return best.listed()
     raise InputError("the optimum was not proven in time: allow more --seconds, or use another --method")

@@ -20,10 +20,6 @@ if TYPE_CHECKING:
 _MOST_NAMED = 20
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(check)
-
-
 def check(
     site_file: Annotated[Path, typer.Option("--site", metavar="FILE", help="The site file.")],
     orders: Annotated[Path | None, typer.Argument(metavar="[ORDERS]", help="Order lines to check.")] = None,

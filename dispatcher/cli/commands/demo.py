@@ -18,10 +18,6 @@ SHORTEST_RUN_S = 3.0
 """A few simulated minutes still take this long, so that the planner has time to work."""
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(demo)
-
-
 def demo(
     minutes: Annotated[
         float | None, typer.Option(metavar="N", callback=positive, help="End after N simulated minutes.")

@@ -12,10 +12,6 @@ from dispatcher.cli.skill_options import as_input_error, write_skills
 from dispatcher.warehouse.errors import InputError
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(fit)
-
-
 def _threshold(text: str) -> Any:
     return typer.Option(metavar="N", help=text, rich_help_panel="Cleaning (overrides the site's settings)")
 

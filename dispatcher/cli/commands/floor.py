@@ -15,10 +15,6 @@ if TYPE_CHECKING:
     from dispatcher.warehouse.site import Site
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(floor)
-
-
 def floor(
     site: SiteOption,
     kafka: Annotated[

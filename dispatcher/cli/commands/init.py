@@ -13,10 +13,6 @@ from dispatcher.warehouse.errors import InputError
 _GRID, _OTHER = "A grid of parallel aisles", "Any other floor"
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(init)
-
-
 def _grid(description: str, **limits: Any) -> Any:
     return typer.Option(help=description, rich_help_panel=_GRID, **limits)
 

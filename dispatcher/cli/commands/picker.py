@@ -24,13 +24,10 @@ SkillFiles = Annotated[
 ]
 
 
-def register(app: typer.Typer) -> None:
-    picker = typer.Typer(no_args_is_help=True, help="Export or erase what is stored about one picker.")
-    picker.command()(export)
-    picker.command()(erase)
-    app.add_typer(picker, name="picker")
+group = typer.Typer(no_args_is_help=True, help="Export or erase what is stored about one picker.")
 
 
+@group.command()
 def export(
     picker_id: PickerId, site: SiteFile = None, kafka: Kafka = None, skills: SkillFiles = None
 ) -> None:
@@ -48,6 +45,7 @@ def export(
     typer.echo(json.dumps(found, indent=2))
 
 
+@group.command()
 def erase(
     picker_id: PickerId,
     site: SiteFile = None,

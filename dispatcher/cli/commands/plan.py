@@ -89,7 +89,3 @@ def _stopped_by_ctrl_c() -> Iterator[threading.Event]:
         yield stop
     finally:
         signal.signal(signal.SIGINT, usual)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(plan)

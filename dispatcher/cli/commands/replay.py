@@ -13,10 +13,6 @@ from dispatcher.cli.skill_options import HistoryOption, SkillsOption, starting_s
 from dispatcher.warehouse.errors import InputError
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(replay)
-
-
 def replay(
     events: Annotated[str, typer.Argument(metavar="EVENTS", help="JSON Lines, or - for standard input.")],
     site_file: Annotated[Path, typer.Option("--site", metavar="FILE", help="The site file.")],

@@ -8,10 +8,6 @@ import typer
 from dispatcher.warehouse.errors import InputError
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(schema)
-
-
 def schema(
     message_type: Annotated[
         str | None, typer.Argument(metavar="[TYPE]", help="Only this message, such as order.placed.")

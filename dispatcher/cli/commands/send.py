@@ -16,10 +16,6 @@ if TYPE_CHECKING:
 CHUNK = 500
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(send)
-
-
 def send(
     orders: Annotated[Path, typer.Argument(help="An orders file.")],
     site: SiteOption,

@@ -27,10 +27,6 @@ class LogFormat(StrEnum):
     TEXT = "text"
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(serve)
-
-
 def serve(
     site: Annotated[
         list[Path],

@@ -27,10 +27,6 @@ MOST_PICKERS = 1000
 _ORDERS, _CREW, _STUDY = "The orders", "The crew", "The study"
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(simulate)
-
-
 def simulate(
     orders: Annotated[
         Path | None, typer.Argument(help="An orders file. Without one, a day is generated.")

@@ -10,10 +10,6 @@ if TYPE_CHECKING:
     from streams.decisions import Decision
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(tail)
-
-
 def tail(
     site: SiteOption,
     kafka: KafkaOption,

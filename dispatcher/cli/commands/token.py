@@ -9,19 +9,16 @@ import typer
 from dispatcher.warehouse.errors import InputError
 from dispatcher.web.tokens import TOKEN_VARIABLE, Tokens, Truck
 
-
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(no_args_is_help=True, help="Make tokens for the board and the truck terminals.")
-    group.command()(new)
-    group.command()(truck)
-    app.add_typer(group, name="token")
+group = typer.Typer(no_args_is_help=True, help="Make tokens for the board and the truck terminals.")
 
 
+@group.command()
 def new() -> None:
     """Print a random supervisor's token, for PICK_DISPATCHER_HTTP_TOKEN."""
     print(secrets.token_urlsafe(32))
 
 
+@group.command()
 def truck(
     truck_ids: Annotated[list[str], typer.Argument(metavar="TRUCK...", help="Truck identifiers.")],
     site: Annotated[Path, typer.Option(help="The site file.")],

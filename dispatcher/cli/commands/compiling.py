@@ -1,14 +1,8 @@
 """`compile`: fill the kernel cache ahead of the first run."""
 
-import typer
-
 from dispatcher.cli.compiling import ensure_compiled
 
 
 def compile_kernels() -> None:
     """Compile the routers and searches now, so that the first real run starts at once."""
     ensure_compiled()
-
-
-def register(app: typer.Typer) -> None:
-    app.command("compile")(compile_kernels)
