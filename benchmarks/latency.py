@@ -46,6 +46,8 @@ class Load:
         self.client = Client(transport, site.site_id)
         self.answers: list[tuple[float, float]] = []
         """When each request was made, and how many seconds its answer took."""
+        self.acknowledgements: list[float] = []
+        """How long the broker alone took to accept each request."""
         self.rejected = 0
         self._transport = transport
         self._topic = f"{site.site_id}.orders"
@@ -98,6 +100,7 @@ class Load:
             self._waiting[picker_id] = answer = asyncio.Future()
             asked = time.time()
             await self.client.send(*done, PickerAvailable(picker_id=picker_id, truck_id=picker_id))
+            self.acknowledgements.append(time.time() - asked)
             answered, batch = await asyncio.wait_for(answer, 60)
             self.answers.append((asked, answered - asked))
             await self.place(len(batch.orders))
@@ -154,6 +157,8 @@ async def measure(serve: Serve, load: Load, options: argparse.Namespace) -> None
     if options.refit:
         spans["during the refit"] = refit_span(serve)
     print_answers(load.answers, spans)
+    p50, p99 = 1000 * np.percentile(load.acknowledgements, [50, 99])
+    print(f"the broker alone acknowledged a request in {p50:.1f} ms at p50 and {p99:.1f} ms at p99")
     failures = serve.log_text.count("the planner failed")
     print(f"rejected events: {load.rejected}; planner failures: {failures}")
     print(f"peak memory: {peak_megabytes(serve):.0f} MB, not counting a refit's process")
@@ -181,7 +186,7 @@ async def run(options: argparse.Namespace, kafka: str, folder: Path) -> None:
     load = Load(transport, site, options.seed)
     await load.client.prepare()
     await load.place(options.orders)
-    gc.freeze()
+    gc.disable()  # A pause of the load generator would count against the service.
     print(f"{options.pickers} pickers, {options.orders} open orders, {options.rate:g} requests a second")
     async with load.client.decisions() as decisions, Serve([site_file], kafka, *flags) as serve:
         following = asyncio.create_task(load.follow(decisions))

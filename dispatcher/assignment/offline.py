@@ -33,9 +33,9 @@ from dispatcher.warehouse.picker import Picker
 from dispatcher.warehouse.site import Site
 from estimators.skills import Skills
 
-HOT, COLD = 0.01, 0.0003
+_HOT, _COLD = 0.012, 0.0007
 """Temperatures, as shares of the mean batch's time."""
-SOFT, HARD = 3e-4, 0.05
+_SOFT, _HARD = 2e-5, 1e-3
 """Overtime is cheap at first, so that batches can pass through full shifts, and dear at the end."""
 _OVERTIME_SECOND = 20.0
 _STAGES = 40
@@ -142,12 +142,12 @@ def _improve(
 
     def anneal(thread: int) -> tuple[float, list[Entry]]:
         cooled = stage / _STAGES
-        overload, overtime = SOFT * (HARD / SOFT) ** cooled, _OVERTIME_SECOND * cooled**30
+        overload, overtime = _SOFT * (_HARD / _SOFT) ** cooled, _OVERTIME_SECOND * cooled**30
         eased = goal._replace(
             weights=goal.weights._replace(squared_overload=overload, overtime_second=overtime)
         )
         schedule = Schedule(problem, team[thread], eased, entries)
-        temperature = typical * HOT * (COLD / HOT) ** cooled if stage < _STAGES else 0.0
+        temperature = typical * _HOT * (_COLD / _HOT) ** cooled if stage < _STAGES else 0.0
         while budget.used() < began + (1 - began) * stage / _STAGES:
             schedule.improve(wheels[thread], rngs[thread], temperature, _STEP_NS)
         return schedule.cost, schedule.entries()

@@ -1,7 +1,7 @@
 """The rolling planner: SA-REMIX batches what is new, and ALNS improves the whole from the last plan."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -39,26 +39,35 @@ class Planner:
         self._seed, self._rng, self._wheel = seed, seeded(seed), new_wheel()
         self._work = new_workspace()
         self._window = Window(site.layout, self._work)
+        self.give_way: Callable[[], object] = lambda: None
+        """Called between the phases of a plan. It may block, to leave the GIL and the core to others."""
         self._last: list[tuple[str, list[Order]]] = []
 
     def improve(self, snapshot: Snapshot, moves: int) -> Plan:
         """Plan the snapshot's orders, but for those that nobody in it can take, in about `moves` µs."""
+        self.give_way()
         snapshot = self._plannable(snapshot)
         if not snapshot.orders:
             self._last = []
             return Plan(snapshot.now, {}, 0.0, self._operator_weights())
         orders = [entry.order for entry in snapshot.orders]
         moves = min(moves, _MOVES_PER_PAIR * len(orders) * (len(orders) + len(snapshot.pickers)))
-        problem = self._window.problem(orders)
+        self.give_way()
+        problem = self._window.problem(orders, self.give_way)
+        self.give_way()
         goal, typical = level(problem, objective(problem, snapshot, self._weights))
 
+        self.give_way()
         kept, new = self._carry_over(snapshot)
         batching = int(moves * _BATCHING_SHARE * len(new) / len(orders))
-        schedule = Schedule(problem, self._work, goal, kept + self._batch(goal, new, batching))
+        batched = self._batch(goal, new, batching)
+        self.give_way()
+        schedule = Schedule(problem, self._work, goal, kept + batched)
         entries, before = schedule.entries(), schedule.cost
         self._wheel["above_best"] = 0.0
         for temperature in [*np.geomspace(_HOT * typical, _COLD * typical, _STEPS - 1), 0.0]:
             schedule.improve(self._wheel, self._rng, temperature, (moves - batching) * MOVE_NS // _STEPS)
+            self.give_way()
         if schedule.cost < before:
             entries = schedule.entries()
 
@@ -68,6 +77,7 @@ class Planner:
 
     def _plannable(self, snapshot: Snapshot) -> Snapshot:
         takers = eligibility(snapshot.orders, snapshot.pickers).any(axis=1)
+        self.give_way()
         orders = [snapshot.orders[row] for row in np.flatnonzero(takers).tolist()]
         return replace(snapshot, orders=tuple(orders[: self._window.admit([e.order for e in orders])]))
 

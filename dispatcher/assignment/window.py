@@ -1,6 +1,6 @@
 """The active window as a `Problem`, kept from plan to plan so that only new orders are routed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Window:
                     return count
         return len(orders)
 
-    def problem(self, orders: Sequence[Order]) -> Problem:
+    def problem(self, orders: Sequence[Order], give_way: Callable[[], object]) -> Problem:
         """The problem of orders that were just admitted."""
         if self._problem is not None and list(self._rows) == list(orders):
             return self._problem
@@ -47,6 +47,7 @@ class Window:
             pair = self._problem.pair.take(rows, axis=0).take(rows, axis=1)
         known = rows >= 0
         for order in np.flatnonzero(~known).tolist():
+            give_way()
             known[order] = True
             fill_pairs(packed, self._work, pair, order, np.flatnonzero(known))
         self._rows = {order: row for row, order in enumerate(orders)}

@@ -10,7 +10,7 @@ from dispatcher.routing.weave import weave
 from dispatcher.routing.workspace import EXACT_STATES, MAX_STOPS, Ints, Workspace
 
 SWEPT, SINGLE_BLOCK, HEURISTIC = range(3)
-_KICKS = 60
+_KICKS = 40
 _POLISH_STATES = 4_000_000
 
 

@@ -27,6 +27,8 @@ def route(layout: Layout, orders: Sequence[Order]) -> Tour:
     """The shortest tour that we can find for one batch, in bounded time and memory."""
     if not orders:
         return Tour((), 0.0, True)
+    if len(orders) == 1 and orders[0].sequenced:
+        return measure(layout, [Stop(orders[0], line) for line in (*range(len(orders[0].lines)), None)], True)
     stops, exact = _stops(layout, orders, [itinerary(layout, order) for order in orders])
     return measure(layout, stops, exact)
 
@@ -36,7 +38,7 @@ def _stops(layout: Layout, orders: Sequence[Order], plans: Sequence[Itinerary]) 
         visits, exact = _solve(layout, orders, plans)
         return _drive(layout, visits), exact
     if len(orders) == 1:
-        return _drive(layout, _visits(orders[0], plans[0])), orders[0].sequenced
+        return _drive(layout, _visits(orders[0], plans[0])), False
     half = len(orders) // 2
     return _stops(layout, orders[:half], plans[:half])[0] + _stops(layout, orders[half:], plans[half:])[
         0

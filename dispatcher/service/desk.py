@@ -1,6 +1,7 @@
 """What outlasts a site's tenures on this instance: its status, and the door to its wave."""
 
 import asyncio
+import threading
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -37,6 +38,9 @@ class Desk:
         self.clock = clock
         self.metrics = metrics
         self.lock = asyncio.Lock()
+        self.between_steps = threading.Event()
+        """For the planner's thread to wait on: sharing the GIL with it makes a step several times slower."""
+        self.between_steps.set()
         self.wave: Wave | None = None
         self.poison: dict[str, str] = {}
         """The sources of events on which the wave raised, and what it raised."""
@@ -64,11 +68,14 @@ class Desk:
     async def transaction(self) -> AsyncIterator[None]:
         """Keeps readers out while the wave is ahead of the log, and for good if the block fails."""
         async with self.lock:
+            self.between_steps.clear()
             try:
                 yield
             except BaseException:
                 self.withdraw()
                 raise
+            finally:
+                self.between_steps.set()
 
     def withdraw(self) -> None:
         self.wave = None

@@ -17,14 +17,16 @@ from dispatcher.wave.wave import Wave
 
 log = logging.getLogger(__name__)
 
-SLICE_S = 0.15
+SLICE_S = 0.3
 """Real seconds of search between two looks at the wave. Under a fast clock, `FAST_SLICE_S`."""
 FAST_SLICE_S = 0.025
-MOVES = (10_000, 500_000)
+MOVES = (10_000, 1_000_000)
 TURN_S = 1.0
 """A slice that overruns this no longer holds up the other sites."""
 YIELD_S = 1.0
 """In a burst the planner waits this long between slices, since preparing one holds the GIL."""
+GIVE_WAY_S = 0.03
+"""The longest that the planner stands back for a step, which may be waiting for the broker."""
 STUCK_S = 60.0
 GAIN_WORTH_HAVING = 1e-4
 FRUITLESS_SLICES = 8
@@ -68,6 +70,7 @@ class Planning:
 
     async def _plan_for_ever(self) -> None:
         planner = await in_daemon_thread(partial(self._planners.make, self._desk.site))
+        planner.give_way = partial(self._desk.between_steps.wait, GIVE_WAY_S)
         fruitless = 0
         while True:
             await self._steps.until(self._steps.keeping_up, YIELD_S)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from dispatcher.wave.history import FinishedBatch
 
 GIVE_UP_S = 1800
-NICENESS = 5
+NICENESS = 15
 """It yields to the service, yet still finishes on a busy host."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
