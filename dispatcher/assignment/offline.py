@@ -63,7 +63,7 @@ def assign(
 ) -> dict[str, list[list[Order]]]:
     """Each picker's batches. If the shifts are too short for the work, some run over."""
     takers = eligibility([WaitingOrder(order) for order in orders], pickers).any(axis=1)
-    if stranded := [orders[row] for row in np.flatnonzero(~takers)]:
+    if stranded := [orders[row] for row in np.flatnonzero(~takers).tolist()]:
         raise InputError(*(f"none of the pickers can take order {order.order_id!r}" for order in stranded))
     deadline, left = time.perf_counter() + effort.seconds, len(orders)
     queues: dict[str, list[list[Order]]] = defaultdict(list)

@@ -34,7 +34,7 @@ class Columns(NamedTuple):
     members: Ints
     length: Ints
 
-    def where(self, rows: np.ndarray | slice) -> "Columns":
+    def where(self, rows: np.ndarray | np.bool_ | slice) -> "Columns":
         return Columns(self.members[rows], self.length[rows])
 
     def joined(self, other: "Columns") -> "Columns":

@@ -39,9 +39,8 @@ def demands(orders: Sequence[Order]) -> Floats:
 
 def limits(truck: TruckType) -> Floats:
     # Half the tolerance, so that a sum taken in another sequence still passes `TruckType.carries`.
-    return (
-        np.array([truck.bins, truck.max_units, truck.max_mass_kg, truck.max_volume_m3]) + LOAD_TOLERANCE / 2
-    )
+    most = truck.bins, truck.max_units, truck.max_mass_kg, truck.max_volume_m3
+    return np.array([limit + LOAD_TOLERANCE / 2 for limit in most])
 
 
 def most_orders(demand: Floats, limit: Floats) -> int:
@@ -51,7 +50,7 @@ def most_orders(demand: Floats, limit: Floats) -> int:
 
 def fewest_batches(demand: Floats, limit: Floats) -> int:
     """No plan within the limit has fewer batches than this."""
-    return math.ceil((demand.sum(axis=0) / limit).max() - 1e-9)
+    return math.ceil(float((demand.sum(axis=0) / limit).max()) - 1e-9)
 
 
 def fill_pairs(orders: Itineraries, work: Workspace, pair: Nodes, order: int, others: Ints) -> None:

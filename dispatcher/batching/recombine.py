@@ -21,6 +21,7 @@ _FREED = (0.5, 1.4)
 """A dive frees a share of the orders that is drawn from this range, and above 1 all of them."""
 _BRANCHED_BATCHES = 8
 _BRANCHED_COLUMNS = 250
+_OUTRIGHT_EVERY, _OUTRIGHT_BINS, _OUTRIGHT_COLUMNS = 8, 3, 500
 _NODES = 30
 _CANDIDATES = 4000
 _SURPLUS = 0.015
@@ -36,11 +37,18 @@ class Recombiner:
     def __init__(self, problem: Problem, limit: Floats, work: Workspace, width: int, seed: int) -> None:
         self._problem, self._limit, self._work, self._width = problem, limit, work, width
         self._rng, self._draft = np.random.default_rng(seed % 2**63), new_draft()
+        self._dives = 0
         self._variants = new_pool(len(problem.demand), width, 2 * _CANDIDATES)
 
     def recombine(self, plan: list[list[int]], seen: Columns, budget: Budget) -> list[list[int]]:
         """Batch the orders of some related batches anew. The result may be longer, and is worth annealing."""
-        freed, kept = self._region(plan)
+        self._dives += 1
+        # With few orders to a batch the relaxation is so tight that branching on it all is worth a try.
+        orders = len(self._problem.demand)
+        outright = self._dives % _OUTRIGHT_EVERY == 2 and orders <= min(
+            REGION_ORDERS, _OUTRIGHT_BINS * len(plan)
+        )
+        freed, kept = (plan, []) if outright else self._region(plan)
         alone = self._columns([[order] for batch in freed for order in batch])
         covering = Covering(self._problem.demand, self._limit, alone.joined(self._columns(freed)))
         candidates = seen.where(covering.open[seen.members].all(axis=1))
@@ -51,8 +59,15 @@ class Recombiner:
             if budget.used() >= 1:
                 return plan
             candidates = self._price(covering, candidates, _SURPLUS * length, pricings)
+            if outright:
+                return self._branch(
+                    self._columns(plan), covering, candidates.where(slice(_OUTRIGHT_COLUMNS)), budget
+                )
             if covering.open[:-1].sum() <= _BRANCHED_BATCHES * batch_size:
-                return kept + self._finish(covering, candidates, budget)
+                alone = self._columns([[order] for order in np.flatnonzero(covering.open[:-1]).tolist()])
+                return kept + self._branch(
+                    alone, covering, candidates.where(slice(_BRANCHED_COLUMNS)), budget
+                )
             fixed = self._favourites(covering, first=pricings > 1)
             kept += fixed
             covering.close(np.concatenate(fixed))
@@ -106,12 +121,9 @@ class Recombiner:
         chosen += [] if first else np.flatnonzero(shares > 0.95).tolist()
         return covering.columns.where(np.array(chosen)).listed()
 
-    def _finish(self, covering: Covering, candidates: Columns, budget: Budget) -> list[list[int]]:
-        alone = self._columns([[order] for order in np.flatnonzero(covering.open[:-1]).tolist()])
-        others = covering.columns.where(covering.shares() > 1e-6).joined(
-            candidates.where(slice(_BRANCHED_COLUMNS))
-        )
+    def _branch(self, start: Columns, covering: Covering, others: Columns, budget: Budget) -> list[list[int]]:
+        columns = start.joined(covering.columns.where(covering.shares() > 1e-6)).joined(others)
         seconds = np.inf if budget.reproducible else budget.seconds_for(1 - budget.used())
-        self._work["spent"] += 10 * _LP_NS * len(alone.length)
-        rest = Covering(self._problem.demand, self._limit, alone.joined(others))
-        return rest.branch(len(alone.length), seconds, _NODES)[0].listed()
+        self._work["spent"] += 10 * _LP_NS * int(covering.open.sum())
+        choice = Covering(self._problem.demand, self._limit, columns)
+        return choice.branch(len(start.length), seconds, _NODES)[0].listed()

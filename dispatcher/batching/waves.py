@@ -1,5 +1,6 @@
 """Batch a whole wave of orders by distance, of any size and for any trucks, within a budget."""
 
+import math
 import os
 import queue
 import threading
@@ -29,6 +30,8 @@ Method = Callable[[Problem, Floats, Budget, Sequence[Workspace], int], list[list
 
 LARGEST_PART = 1500
 _PAIRS_SHARE = 0.2
+_CAREFUL_KICKS, _CAREFUL_S = 12, 3e-4
+"""With this long for every possible batch, tours without a sequence are costed more carefully."""
 _RANKING_S = 1e-7
 """What it takes to rank one pair, once it is routed."""
 
@@ -74,6 +77,10 @@ def batch_orders(
     deadline = time.perf_counter() + effort.seconds
     plans = [itinerary(layout, order) for order in orders]
     threads = [new_workspace() for _ in range(effort.threads)]
+    possible = math.comb(len(orders), min(truck.bins, len(orders) // 2))
+    if effort.moves_per_order is None and possible < effort.seconds / _CAREFUL_S:
+        for work in threads:
+            work["quick_kicks"] = _CAREFUL_KICKS
     largest = LARGEST_PART
     if method is search and effort.moves_per_order is None:
         largest = _affordable_part(layout, plans, threads[0], effort, truck.bins)

@@ -38,7 +38,8 @@ def solve(orders: Itineraries, work: Workspace, batch: Ints, thorough: bool) -> 
         if thorough or sequenced < count:
             lattice.trace(orders, work, sequenced)
     if sequenced < count:
-        length, stops = local_search.search(orders, work, sequenced, count, stops, _KICKS * thorough)
+        kicks = _KICKS if thorough else work.quick_kicks
+        length, stops = local_search.search(orders, work, sequenced, count, stops, kicks)
         method = HEURISTIC
     return length, stops, method
 
@@ -91,7 +92,7 @@ def _approximate(orders: Itineraries, work: Workspace, count: int, thorough: boo
         for position in range(stops):
             target = orders.place[work.tour[position + 1]] if position + 1 < stops else 0
             length += orders.distance[orders.place[work.tour[position]], target]
-        return length
+        return int(length)
     rounds = 2 if count <= 4 else 1
     if not thorough:
         return weave(orders, work, count, 0, rounds)

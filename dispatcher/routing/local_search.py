@@ -96,7 +96,9 @@ def _list_precedences(
 @kernel
 def _leg(orders: Itineraries, work: Workspace, origin: int, target: int) -> int:
     """The distance between two positions of the tour."""
-    return orders.distance[work.visit_place[work.visits[origin]], work.visit_place[work.visits[target]]] + 0
+    return int(
+        orders.distance[work.visit_place[work.visits[origin]], work.visit_place[work.visits[target]]] + 0
+    )
 
 
 @kernel

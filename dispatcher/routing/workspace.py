@@ -27,6 +27,7 @@ Workspace: TypeAlias = Any
 FIELDS = np.dtype(
     [
         ("max_states", np.int64),
+        ("quick_kicks", np.int64),  # Of local search, when it only costs a candidate batch.
         ("solve", np.int64),  # The address of the compiled routers.
         ("spent", np.int64),  # Work done so far, in rough nanoseconds: a clock that is reproducible.
         ("rng", np.uint64, (1,)),
