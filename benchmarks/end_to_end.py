@@ -10,7 +10,6 @@ import time
 from pathlib import Path
 
 from dispatcher.warehouse.orders_file import read_orders
-
 from dispatcher.warehouse.site_file import load_site
 from streams.kafka.settings import KafkaSettings
 from streams.kafka.transport import KafkaTransport

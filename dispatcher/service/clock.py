@@ -1,6 +1,5 @@
 """The time that the wave is told."""
 
-import asyncio
 import time
 
 
@@ -26,6 +25,3 @@ class Clock:
 
     def real_seconds_until(self, moment: float) -> float:
         return max(0.0, (moment - self.now()) / self.speed)
-
-    async def sleep_until(self, moment: float) -> None:
-        await asyncio.sleep(self.real_seconds_until(moment))
