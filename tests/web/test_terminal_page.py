@@ -81,6 +81,9 @@ def test_the_place_and_an_unsent_report_outlive_lost_wifi_and_reloads(live, tabl
     expect(tablet.locator("#banner")).to_contain_text("No connection")
     assert confirm_all(tablet) == [as_shown(stop) for stop in batch["stops"][1:]]
     press(tablet, "Finish, next batch")
+    expect(tablet.locator("#banner")).to_contain_text("Your report will be sent by itself")
+    # Chromium's emulated outage ends a moment before the page does, and a last attempt could get through.
+    tablet.evaluate("() => { window.fetch = () => Promise.reject(new TypeError()); }")
     tablet.goto("about:blank")
     assert live.messages("pickers", "batch.completed") == []
 
