@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 import pytest
 
@@ -46,6 +47,22 @@ async def test_every_order_goes_out_once(site, transport, client):
         await client.send(*events, *events)
         await until(lambda: len(terminals.picked) == 61)
     assert faults(await published(transport, "a"), [event.order_id for event in events]) == []
+
+
+@pytest.mark.parametrize("kind", ["graph", "matrix"])
+async def test_a_floor_that_is_no_grid_is_served_over_a_restart(kind):
+    site = load_site(Path(__file__).parents[1] / "fixtures" / "site" / "v1" / f"{kind}.toml")
+    transport = MemoryTransport()
+    client = Client(transport, kind)
+    async with running([site], transport):
+        await client.send(placed("A", "p2", "p1"), placed("B", "P2", "P1"), placed("C", "nowhere"))
+        await eventually_published(transport, kind, 1, "rejects")
+    async with running([site], transport):
+        await client.send(available())
+        [batch] = await eventually_published(transport, kind, 1)
+    assert order_ids(batch) == {"A", "B"}
+    # Round the one-way ring to P2, round again to P1, and back to the depot.
+    assert batch.distance_m == 9 + 12 + 3
 
 
 def test_the_audit_finds_a_lost_a_doubled_and_an_invented_order(site):
