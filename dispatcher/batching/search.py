@@ -17,12 +17,14 @@ from dispatcher.routing.chance import seeded
 from dispatcher.routing.lengths import lengths
 from dispatcher.routing.workspace import Workspace
 
-_HOT, _WARM, _COLD, _FROZEN = 0.025, 0.01, 0.005, 0.0006
+_HOT, _WARM, _COLD, _FROZEN = 0.025, 0.01, 0.007, 0.0006
 """Temperatures, as shares of a batch's length. A recombined plan is only warmed."""
 _QUENCH_SHARE = 0.15
 _STRETCH = 0.3
 _RECOMBINE_FROM_S = 0.003
 """With fewer seconds than this for each order, they all go to annealing."""
+_RECOMBINE_UP_TO_ORDERS = 3 * REGION_ORDERS
+"""In a larger wave, a region is so small a part that annealing gains more in the same time."""
 _RUN_S = 0.08
 """On a wave that is recombined whole, several runs this short find more good batches than one long one."""
 _ANNEALING_SHARE, _ANNEALING_SHARE_IF_LARGE = 0.15, 0.8
@@ -78,7 +80,8 @@ class _Searcher:
     def run(self) -> None:
         budget, whole = self._budget, self._orders <= REGION_ORDERS
         used = budget.used()
-        if budget.seconds_for(1 - used) < _RECOMBINE_FROM_S * self._orders:
+        hurried = budget.seconds_for(1 - used) < _RECOMBINE_FROM_S * self._orders
+        if hurried or self._orders > _RECOMBINE_UP_TO_ORDERS:
             self._anneal(1.0, _HOT)
             return
         share = (1 - used) * (_ANNEALING_SHARE if whole else _ANNEALING_SHARE_IF_LARGE)

@@ -29,6 +29,8 @@ Method = Callable[[Problem, Floats, Budget, Sequence[Workspace], int], list[list
 """From a problem, a truck's limits, a budget, a workspace for each thread and a seed, to batches."""
 
 LARGEST_PART = 1500
+_SHARED_FROM = 800
+"""Threads gain more on a half each of a wave this large than by competing on all of it."""
 _PAIRS_SHARE = 0.2
 _CAREFUL_KICKS, _CAREFUL_S = 12, 3e-4
 """With this long for every possible batch, tours without a sequence are costed more carefully."""
@@ -83,7 +85,8 @@ def batch_orders(
             work["quick_kicks"] = _CAREFUL_KICKS
     largest = LARGEST_PART
     if method is search and effort.moves_per_order is None:
-        largest = _affordable_part(layout, plans, threads[0], effort, truck.bins)
+        each = max(-(-len(orders) // effort.threads), _SHARED_FROM)
+        largest = min(_affordable_part(layout, plans, threads[0], effort, truck.bins), each)
     parts = split(layout, plans, largest)
 
     # One part gets all the threads. Several get one each, and a share of the time that is left.
