@@ -63,19 +63,25 @@ def nodes_of(layout, batch):
     )
 
 
-def exact(name, site, orders, batches):
-    layout, work, rng, rows = site.layout, new_workspace(EXACT_STATES), random.Random(0), []
-    for _ in range(batches):
-        batch = rng.sample(orders, 3)
-        packed, members = pack(layout, [itinerary(layout, order) for order in batch]), np.arange(3)
-        nodes = [layout.depot, *nodes_of(layout, batch)]
-        chains = [[nodes.index(n) for n in (*(x.node for x in o.lines), o.dropoff_node)] for o in batch]
-        length, python_s = timed(a_star, layout.distances(np.array(nodes, np.int32)).tolist(), chains)
-        (found, *_), kernel_s = timed(solve, packed, work, members, True)
-        tour, route_s = timed(route, layout, batch)
-        assert found == length == round(tour.distance_m * 1000)
-        rows.append((kernel_s, route_s, python_s))
-    kernel_s, route_s, python_s = map(statistics.median, zip(*rows, strict=True))
+def as_chains(layout, batch):
+    nodes = [layout.depot, *nodes_of(layout, batch)]
+    chains = [[nodes.index(n) for n in (*(x.node for x in o.lines), o.dropoff_node)] for o in batch]
+    return layout.distances(np.array(nodes, np.int32)).tolist(), chains
+
+
+def exact(name, site, orders, count):
+    """Each router goes through all the batches in turn, as in a search, so that none runs on cold caches."""
+    layout, work, rng = site.layout, new_workspace(EXACT_STATES), random.Random(0)
+    batches, members = [rng.sample(orders, 3) for _ in range(count)], np.arange(3)
+    packed = [pack(layout, [itinerary(layout, order) for order in batch]) for batch in batches]
+    runs = (
+        [timed(solve, each, work, members, True) for each in packed],
+        [timed(route, layout, batch) for batch in batches],
+        [timed(a_star, *as_chains(layout, batch)) for batch in batches],
+    )
+    for (found, _), (tour, _), (length, _) in zip(*runs, strict=True):
+        assert found[0] == length == round(tour.distance_m * 1000)
+    kernel_s, route_s, python_s = (statistics.median(seconds for _, seconds in run) for run in runs)
     print(
         f"{name}: kernel {kernel_s * 1e6:.0f} µs, whole route() {route_s * 1e6:.0f} µs, Python A* "
         f"{python_s * 1e6:,.0f} µs ({python_s / kernel_s:.0f} and {python_s / route_s:.0f} times slower)"

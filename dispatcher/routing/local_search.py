@@ -5,6 +5,8 @@ depot, and `work.before[a * size + b]` says that visit `a` must come before `b`.
 legs in the direction driven, so one-way aisles are handled rightly.
 """
 
+import numpy as np
+
 from dispatcher.routing.chance import below
 from dispatcher.routing.itinerary import Itineraries
 from dispatcher.routing.kernel import kernel
@@ -33,10 +35,13 @@ def search(
         _insert(orders, work, visit, size)
 
     work.rng[0], deadline, shortest = 0, work.spent + _BUDGET, FAR
-    for _ in range(kicks + 1):
-        while _shift_segments(orders, work, size) + _reverse_segments(orders, work, size):
-            if work.spent > deadline:
-                break
+    for kicked in range(kicks + 1):
+        moves = 1
+        while moves and work.spent <= deadline:
+            # After a kick, only what the last pass changed is worth another look.
+            since = work.passes if kicked else 0
+            work.passes += 1
+            moves = _shift_segments(orders, work, size, since) + _reverse_segments(orders, work, size, since)
         length = 0
         for position in range(size):
             length += _leg(orders, work, position, position + 1)
@@ -96,9 +101,13 @@ def _list_precedences(
 @kernel
 def _leg(orders: Itineraries, work: Workspace, origin: int, target: int) -> int:
     """The distance between two positions of the tour."""
-    return int(
-        orders.distance[work.visit_place[work.visits[origin]], work.visit_place[work.visits[target]]] + 0
-    )
+    return int(orders.distance[_place(work, origin), _place(work, target)] + 0)
+
+
+@kernel
+def _place(work: Workspace, position: int) -> np.uint64:
+    """Indices are unsigned, which spares numba's test for negative ones."""
+    return np.uint64(work.visit_place[np.uint64(work.visits[np.uint64(position)])])
 
 
 @kernel
@@ -131,6 +140,8 @@ def _precedes(work: Workspace, size: int, start: int, end: int, later_start: int
 
 @kernel
 def _reverse(work: Workspace, start: int, end: int) -> None:
+    for position in (start - 1, start, end - 1, end):
+        work.stirred[work.visits[position]] = work.passes
     for offset in range((end - start) // 2):
         left, right = start + offset, end - 1 - offset
         work.visits[left], work.visits[right] = work.visits[right], work.visits[left]
@@ -145,11 +156,14 @@ def _exchange(work: Workspace, start: int, middle: int, end: int) -> None:
 
 
 @kernel
-def _shift_segments(orders: Itineraries, work: Workspace, size: int) -> int:
+def _shift_segments(orders: Itineraries, work: Workspace, size: int, since: int) -> int:
     """One pass of Or-opt: move a few consecutive visits elsewhere. Gives the number of moves."""
     moves = 0
     for start in range(1, size):
         for end in range(start + 1, min(start + _SEGMENT, size) + 1):
+            if max(work.stirred[work.visits[start]], work.stirred[work.visits[end - 1]]) < since:
+                continue
+            work.spent += 10 * size // _SEGMENT
             gain = _leg(orders, work, start - 1, start) + _leg(orders, work, end - 1, end)
             gain -= _leg(orders, work, start - 1, end)
             if gain <= 0:
@@ -167,15 +181,16 @@ def _shift_segments(orders: Itineraries, work: Workspace, size: int) -> int:
                 first, middle, last = (chosen, start, end) if chosen < start else (start, end, chosen)
                 _exchange(work, first, middle, last)
                 moves += 1
-    work.spent += 10 * size * size
     return moves
 
 
 @kernel
-def _reverse_segments(orders: Itineraries, work: Workspace, size: int) -> int:
+def _reverse_segments(orders: Itineraries, work: Workspace, size: int, since: int) -> int:
     """One pass of 2-opt: drive a stretch the other way round. Gives the number of moves."""
     moves = 0
     for start in range(1, size - 1):
+        if work.stirred[work.visits[start]] < since:
+            continue
         inside = 0
         for last in range(start + 1, size):
             inside += _leg(orders, work, last, last - 1) - _leg(orders, work, last - 1, last)

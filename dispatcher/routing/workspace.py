@@ -55,6 +55,8 @@ FIELDS = np.dtype(
         ("best_visits", np.int64, (MAX_STOPS + 2,)),
         ("visit_stop", np.int64, (MAX_STOPS + 1,)),
         ("visit_place", np.int64, (MAX_STOPS + 1,)),
+        ("stirred", np.int64, (MAX_STOPS + 1,)),  # The pass in which a visit last got a new neighbour.
+        ("passes", np.int64),
         ("visit_at", np.int64, (2, MAX_PLACES)),  # The pick and the drop visit at a place, or 0.
         ("before", np.uint8, ((MAX_STOPS + 1) ** 2,)),
         ("aisle_bits", np.uint64, (AISLE_WORDS,)),
