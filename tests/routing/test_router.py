@@ -75,6 +75,13 @@ def test_local_search_is_near_the_optimum_with_drop_offs(one_way):
     assert found <= 1.005 * sum(shortest_by_brute_force(site.layout, orders) for orders in batches)
 
 
+def test_a_free_tour_does_not_depend_on_what_was_routed_before():
+    site, codes = floor(12, (9, 9), one_way=False)
+    batches = [random_orders(site, codes, 3, (5, 20), seed, sequenced=(False,)) for seed in range(20)]
+    forwards = [route(site.layout, batch) for batch in batches]
+    assert [route(site.layout, batch) for batch in reversed(batches)] == forwards[::-1]
+
+
 def test_beam_and_weaving_are_near_the_optimum():
     site, codes = floor(10, (6, 6), False)
     cramped, roomy = new_workspace(0), new_workspace(EXACT_STATES)
