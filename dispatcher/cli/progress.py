@@ -1,21 +1,46 @@
-"""A progress bar for work that lasts a known time."""
+"""Progress bars on standard error. They show only on a terminal, and leave nothing behind."""
 
+import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, ProgressColumn
+
+
+def new_bar(*columns: "str | ProgressColumn") -> "Progress":
+    """What is printed to the same terminal appears above the bar. Redirected output is left alone."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True, highlight=False)
+    return Progress(
+        *columns,
+        console=console,
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+        disable=not console.is_terminal,
+    )
+
+
+@contextmanager
+def working(stage: str) -> Iterator[Callable[[str], None]]:
+    """For work of unknown length. Call what it gives with the name of each later stage."""
+    from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+
+    with new_bar(TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()) as bar:
+        task = bar.add_task(stage, total=None)
+        yield lambda later: bar.update(task, description=later)
 
 
 @contextmanager
 def timed_bar(label: str, seconds: float) -> Iterator[None]:
-    """Fill a bar on standard error over `seconds`, if that is a terminal."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console, done, began = Console(stderr=True), threading.Event(), time.monotonic()
-    with Progress(
-        console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
-    ) as bar:
+    """Fill a bar over `seconds`."""
+    done, began = threading.Event(), time.monotonic()
+    with new_bar() as bar:
         task = bar.add_task(label, total=seconds)
 
         def advance() -> None:

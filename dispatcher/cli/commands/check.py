@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dispatcher.cli.output_file import write_output
+from dispatcher.cli.progress import working
 from dispatcher.warehouse.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -45,10 +46,17 @@ def check(
     print("No problems found.")
 
 
+class _Printing(logging.Handler):
+    """Looks standard output up each time, since a progress bar replaces it while it shows."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage())
+
+
 @contextmanager
 def _showing_how_files_are_read() -> Iterator[None]:
     """The readers log which column they take for what, and which they ignore."""
-    logger, handler = logging.getLogger("dispatcher.warehouse"), logging.StreamHandler(sys.stdout)
+    logger, handler = logging.getLogger("dispatcher.warehouse"), _Printing()
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
@@ -85,7 +93,9 @@ def _floor(site_file: Path, layout: "Layout", draw: Path | None) -> list[str]:
 
 def _file(path: Path, site: "Site", summary: Callable[[Path, "Site"], str]) -> list[str]:
     try:
-        print(f"{path}: {summary(path, site)}")
+        with working(f"Reading {path.name}"):
+            found = summary(path, site)
+        print(f"{path}: {found}")
     except InputError as error:
         return list(error.problems)
     return []

@@ -1,13 +1,12 @@
 """`fit`: skill models from a history."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 from dispatcher.cli.output_file import write_output
+from dispatcher.cli.progress import working
 from dispatcher.cli.skill_options import as_input_error, write_skills
 from dispatcher.warehouse.errors import InputError
 
@@ -64,8 +63,7 @@ def fit(
     settings = validated(
         SkillSettings, given.model_dump() | {k: v for k, v in flags.items() if v is not None}
     )
-    with _stages() as begin:
-        begin("Reading")
+    with working(f"Reading {history.name}") as begin:
         batches = read_history(history, site)
 
         from dispatcher.cli.fit_summary import print_summary
@@ -92,16 +90,3 @@ def _check_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> Non
         if not path.resolve().parent.is_dir():
             raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
         taken.add(path.resolve())
-
-
-@contextmanager
-def _stages() -> Iterator[Callable[[str], None]]:
-    """A bar on standard error that names the stage under way, if that is a terminal."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TimeElapsedColumn
-
-    console = Console(stderr=True)
-    columns = "{task.description}", BarColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda stage: bar.update(task, description=stage)

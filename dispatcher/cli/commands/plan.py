@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from dispatcher.cli.compiling import ensure_compiled
-from dispatcher.cli.progress import timed_bar
+from dispatcher.cli.progress import timed_bar, working
 from dispatcher.cli.skill_options import HistoryOption, SkillsOption, starting_skills
 from dispatcher.planning.choices import AssignmentName, MethodName, RoutingName
 
@@ -42,10 +42,12 @@ def plan(
     from dispatcher.warehouse.site_file import load_site
 
     site = load_site(site_file)
-    orders = read_orders(orders_file, site)
-    start = min((order.released for order in orders if order.released is not None), default=time.time())
-    pickers = read_pickers(pickers_file, site, start) if pickers_file else None
-    models = starting_skills(site, history, skills)[0] if pickers_file else None
+    with working(f"Reading {orders_file.name}") as begin:
+        orders = read_orders(orders_file, site)
+        start = min((order.released for order in orders if order.released is not None), default=time.time())
+        pickers = read_pickers(pickers_file, site, start) if pickers_file else None
+        begin("Learning the pickers' skills")
+        models = starting_skills(site, history, skills)[0] if pickers_file else None
     if (history or skills) and not pickers_file:
         print("warning: skills play no part without --pickers; minimising distance.", file=sys.stderr)
     ensure_compiled()

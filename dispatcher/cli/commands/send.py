@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dispatcher.cli.kafka_options import KafkaOption, SiteOption, connected
+from dispatcher.cli.progress import new_bar, working
 from dispatcher.warehouse.errors import InputError
 
 if TYPE_CHECKING:
@@ -48,7 +49,9 @@ def _orders(path: Path, site: "Site") -> list["Event"]:
 
     events: list[Event] = []
     problems = []
-    for order in read_orders(path, site):
+    with working(f"Reading {path.name}"):
+        orders = read_orders(path, site)
+    for order in orders:
         try:
             events.append(placed_event(order, site.timezone))
         except ValidationError as error:
@@ -85,15 +88,11 @@ def _pickers(path: Path, site: "Site") -> list["Event"]:
 
 
 async def _send(events: Sequence["Event"], site_id: str, kafka: str) -> None:
-    from rich.console import Console
-    from rich.progress import Progress
-
     from streams.client import Client
 
-    console = Console(stderr=True)
     async with connected(kafka) as transport:
         client = Client(transport, site_id)
         await client.prepare()
-        with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        with new_bar() as progress:
             for first in progress.track(range(0, len(events), CHUNK), description="Sending"):
                 await client.send(*events[first : first + CHUNK])

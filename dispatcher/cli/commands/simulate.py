@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from dispatcher.cli.progress import working
 from dispatcher.cli.simulation_options import SeedOption, positive
 from dispatcher.simulation.policy import Policy
 from dispatcher.simulation.world import World
@@ -173,7 +174,8 @@ def _own_shifts(
     from dispatcher.simulation.shifts import busiest, describe, on_days, split_into_shifts
     from dispatcher.warehouse.orders_file import read_orders
 
-    every = split_into_shifts(site, read_orders(path, site), hours)
+    with working(f"Reading {path.name}"):
+        every = split_into_shifts(site, read_orders(path, site), hours)
     shifts = on_days(every, days) if days else every if all_days else busiest(site, every, USUAL_BATCHES)
     about = f"{path.name}: {describe(site, shifts)}"
     if len(shifts) < len(every) and not days:
