@@ -1,4 +1,5 @@
 import ast
+import gc
 import subprocess
 import sys
 from pathlib import Path
@@ -21,6 +22,8 @@ LAYERS = [
 
 
 def imports():
+    # Python 3.11's parser is not re-entrant, and a failed future uses it to log itself when collected.
+    gc.collect()
     for package in ("streams", "estimators", "dispatcher"):
         for path in (ROOT / package).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_text())):
