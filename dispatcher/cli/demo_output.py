@@ -8,6 +8,7 @@ from rich import progress as bars
 from rich.console import Console
 from rich.table import Table
 
+from dispatcher.cli.progress import new_bar
 from dispatcher.simulation.world import World
 
 if TYPE_CHECKING:
@@ -34,7 +35,6 @@ def print_opening(demo: "Demo", url: str) -> None:
 @contextmanager
 def showing_progress() -> Iterator[Callable[["Progress"], None]]:
     """A bar on a terminal, and elsewhere a line for each simulated hour."""
-    console = Console(stderr=True, highlight=False)
     columns = bars.BarColumn(20), bars.TextColumn("{task.description}")
     hour = None
 
@@ -49,11 +49,9 @@ def showing_progress() -> Iterator[Callable[["Progress"], None]]:
         )
         if bar.disable and progress.time.hour != hour:
             hour = progress.time.hour
-            console.print(text)
+            bar.console.print(text)
 
-    with bars.Progress(
-        *columns, console=console, transient=True, refresh_per_second=5, disable=not console.is_terminal
-    ) as bar:
+    with new_bar(*columns, refresh_per_second=5) as bar:
         task = bar.add_task("", total=None)
         yield show
 

@@ -5,13 +5,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rich.progress import Progress, ProgressColumn
 
 
-def new_bar(*columns: "str | ProgressColumn") -> "Progress":
+def new_bar(*columns: "str | ProgressColumn", **options: Any) -> "Progress":
     """What is printed to the same terminal appears above the bar. Redirected output is left alone."""
     from rich.console import Console
     from rich.progress import Progress
@@ -23,6 +23,7 @@ def new_bar(*columns: "str | ProgressColumn") -> "Progress":
         transient=True,
         redirect_stdout=sys.stdout.isatty(),
         disable=not console.is_terminal,
+        **options,
     )
 
 

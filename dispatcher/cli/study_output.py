@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.table import Table
 
+from dispatcher.cli.progress import new_bar
 from dispatcher.simulation import answers
 from dispatcher.simulation.findings import CONFIDENCE, Findings
 from dispatcher.simulation.study import Design, Tell
@@ -20,7 +21,6 @@ JSON_VERSION = 1
 @contextmanager
 def showing_progress() -> Iterator[Tell]:
     """A bar on a terminal, and elsewhere a line for each stage."""
-    console = Console(stderr=True, highlight=False)
     columns = bars.TextColumn("{task.description}"), bars.BarColumn(), bars.TimeRemainingColumn()
 
     def tell(stage: str, done: int, runs: int | None) -> None:
@@ -29,12 +29,10 @@ def showing_progress() -> Iterator[Tell]:
                 bar.remove_task(task)
             bar.add_task(stage, total=runs)
             if bar.disable:
-                console.print(f"{stage} ({runs} runs)" if runs else stage)
+                bar.console.print(f"{stage} ({runs} runs)" if runs else stage)
         bar.update(bar.task_ids[0], completed=done)
 
-    with bars.Progress(
-        *columns, console=console, transient=True, speed_estimate_period=600, disable=not console.is_terminal
-    ) as bar:
+    with new_bar(*columns, speed_estimate_period=600) as bar:
         yield tell
 
 

@@ -45,9 +45,11 @@ def plan(
     with working(f"Reading {orders_file.name}") as begin:
         orders = read_orders(orders_file, site)
         start = min((order.released for order in orders if order.released is not None), default=time.time())
-        pickers = read_pickers(pickers_file, site, start) if pickers_file else None
-        begin("Learning the pickers' skills")
-        models = starting_skills(site, history, skills)[0] if pickers_file else None
+        pickers = models = None
+        if pickers_file:
+            pickers = read_pickers(pickers_file, site, start)
+            begin("Learning the pickers' skills")
+            models = starting_skills(site, history, skills)[0]
     if (history or skills) and not pickers_file:
         print("warning: skills play no part without --pickers; minimising distance.", file=sys.stderr)
     ensure_compiled()

@@ -3,12 +3,13 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated, BinaryIO
 
 import typer
 
+from dispatcher.cli.progress import new_bar
 from dispatcher.cli.skill_options import HistoryOption, SkillsOption, starting_skills
 from dispatcher.warehouse.errors import InputError
 
@@ -48,9 +49,6 @@ def _opened(events: str) -> Iterator[BinaryIO]:
     if events == "-":
         yield sys.stdin.buffer
         return
-    from rich.console import Console
-    from rich.progress import Progress
-
     try:
         file = Path(events).open("rb")  # noqa: SIM115
     except OSError as error:
@@ -58,9 +56,8 @@ def _opened(events: str) -> Iterator[BinaryIO]:
     size = os.fstat(file.fileno()).st_size
     # A bar would be torn up by decisions that are printed to the same terminal.
     quiet = not size or sys.stdout.isatty() or not sys.stderr.isatty()
-    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, disable=quiet)
-    with file, bar:
-        yield file if quiet else bar.wrap_file(file, size, description="Replaying")
+    with file, nullcontext() if quiet else new_bar() as bar:
+        yield file if bar is None else bar.wrap_file(file, size, description="Replaying")
 
 
 @contextmanager
